@@ -28,7 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A Windows console may lack a character.
     if argv is None:  # The process is the command's own, not a calling script's.
+        gc.disable()  # The jobs that leave cycles behind collect them.
         atexit.register(gc.freeze)  # Or Python would take the data apart, object by object.
+        # numpy's own threads would only spin beside ours, in each worker of a region too.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     out, err = _Unbreakable(sys.stdout), _Unbreakable(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):  # type: ignore[type-var]
         return _run(_parser().parse_args(argv))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .checks.catalogue import require_known
+from .checks.catalogue import all_checks, require_known
 from .checks.repairable import with_repairable
 from .checks.runner import run_checks
+from .geometry.engine import shapely_is_usable
 from .layers.loading.dataset import load_dataset
 from .layers.stored.exception_file import read_exceptions
 from .model.acceptance import with_accepted
@@ -26,8 +27,13 @@ def validate(
     options = options or Options()
     require_known([*options.only, *options.skip])
     with collector_paused():
-        data = load_dataset(sources, options, progress.part(0.0, _READING_SHARE))
+        data = load_dataset(sources, options, progress.part(0.0, _READING_SHARE), _import_the_rest)
         return data, judge(data, progress.part(_READING_SHARE, 1.0))
+
+
+def _import_the_rest() -> None:
+    all_checks()
+    shapely_is_usable()
 
 
 def judge(data: Dataset, progress: Progress = SILENT) -> Result:

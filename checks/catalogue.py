@@ -54,7 +54,7 @@ def all_checks() -> dict[str, Check]:
 
 
 def require_known(check_ids: Iterable[str]) -> None:
-    for check_id in sorted(set(check_ids) - set(all_checks())):
+    for check_id in sorted(each for each in check_ids if each not in all_checks()):
         close = difflib.get_close_matches(check_id, all_checks(), 1)
         hint = f"; did you mean {close[0]}?" if close else "."
         raise InputError(f"There is no check called {check_id}{hint}")

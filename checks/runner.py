@@ -13,7 +13,7 @@ from ..model.dataset import Dataset
 from ..model.finding import CRASHED, FAILED, PASSED, SKIPPED, Finding, Outcome, Result
 from ..model.memo import derived, updated
 from ..model.progress import SILENT, Progress, checkpoint
-from ..model.side_by_side import Job, side_by_side
+from ..model.side_by_side import ROWS_FOR_TWO_THREADS, Job, side_by_side
 from ..model.table import Table
 from ..rules.msag.match_rates import match_rates
 from .catalogue import all_checks, require_known
@@ -26,14 +26,12 @@ REFERENCES = {
     "previous": "previous delivery",
     "neighbors": "neighbor",
 }
-# On shorter arrays numpy hardly lets go of the interpreter lock.
-_ROWS_FOR_TWO_THREADS = 30_000
 
 
 def run_checks(data: Dataset, progress: Progress = SILENT) -> Result:
     options = data.options
     require_known([*options.only, *options.skip])
-    is_large = sum(map(len, data.tables)) >= _ROWS_FOR_TWO_THREADS
+    is_large = sum(map(len, data.tables)) >= ROWS_FOR_TWO_THREADS
     jobs = [Job(c.title, partial(_timed, data, c), is_large) for c in all_checks().values()]
     with progress.watching():
         outcomes = dict(zip(all_checks(), side_by_side(jobs, progress)))

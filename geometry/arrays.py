@@ -72,6 +72,14 @@ def dot(u: np.ndarray, v: np.ndarray) -> np.ndarray:
     return u[:, 0] * v[:, 0] + u[:, 1] * v[:, 1]
 
 
+def scaled(vectors: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """Column by column: numpy is slow to broadcast along so short an axis."""
+    result = np.empty(vectors.shape)
+    for axis in (0, 1):
+        np.multiply(vectors[:, axis], factors, out=result[:, axis])
+    return result
+
+
 def norm(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(dot(vectors, vectors))
 

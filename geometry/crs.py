@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 
@@ -17,6 +17,7 @@ from .wkb import line_wkb
 WGS84 = "EPSG:4326"
 NAD83 = "EPSG:4269"
 _METRES_PER_DEGREE = 111_320.0
+Projection = Callable[[np.ndarray, str, str], np.ndarray]  # As `transform`.
 _per_thread = threading.local()  # PROJ objects must not cross threads.
 
 

@@ -85,8 +85,9 @@ def choose_frame(layers: Sequence[tuple[str, np.ndarray]], expected: Sequence[st
 
 
 def _centre(wkb: np.ndarray) -> np.ndarray | None:
-    present = np.flatnonzero(wkb.astype(bool))
-    xy = decode(wkb[present[:: max(1, len(present) // _SAMPLE)]], 1e9).first_points
+    if not wkb[:: max(1, len(wkb) // _SAMPLE)].astype(bool).all():
+        wkb = wkb[wkb.astype(bool)]
+    xy = decode(wkb[:: max(1, len(wkb) // _SAMPLE)], 1e9).first_points
     xy = xy[np.isfinite(xy).all(axis=1)]
     return np.median(xy, axis=0) if len(xy) else None
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import batches, best_in_group, cross, dot, expand, norm, offsets
+from .arrays import as_complex, batches, best_in_group, cross, dot, expand, norm, offsets, scaled
 from .engine import Engine
 from .packed_tree import PackedTree
 from .shapes import Shapes
+
+_PAIRS_AT_ONCE = 50_000  # Their arrays then stay in the processor's cache.
 
 
 class Located(NamedTuple):
@@ -48,6 +50,7 @@ class Lines:
         self.vector = self.b - self.a
         self.length = norm(self.vector)
         self.row_starts = offsets(np.bincount(self.row, minlength=len(shapes)))
+        self._edge_counts = np.append(np.diff(self.row_starts), 0)  # And none for row -1.
         self.row_lengths = np.bincount(self.row, self.length, len(shapes))
         self._running = np.concatenate([[0.0], np.cumsum(self.length)])
         self.measure = self._running[:-1] - self._running[self.row_starts[self.row]]
@@ -67,10 +70,10 @@ class Lines:
         """How far along each edge, from 0 to 1, its point is nearest, and the distance."""
         relative, vector = xy - self.a.take(edges, 0), self.vector.take(edges, 0)
         along = np.clip(dot(relative, vector) / np.maximum(self.length[edges] ** 2, 1e-300), 0, 1)
-        return along, norm(relative - along[:, None] * vector)
+        return along, norm(relative - scaled(vector, along))
 
     def on_edge(self, edges: np.ndarray, along: np.ndarray) -> np.ndarray:
-        return self.a.take(edges, 0) + along[:, None] * self.vector.take(edges, 0)
+        return self.a.take(edges, 0) + scaled(self.vector.take(edges, 0), along)
 
     def near(self, xy: np.ndarray, reach: float | np.ndarray) -> tuple[np.ndarray, ...]:
         """Point, edge, position on the edge and distance, for every edge within reach."""
@@ -114,35 +117,38 @@ class Lines:
 
     def locate(self, xy: np.ndarray, rows: np.ndarray) -> Located:
         """Each point against its own row. NaN where either has no geometry, or the row is -1."""
-        counts = np.append(np.diff(self.row_starts), 0)[rows] * np.isfinite(xy[:, 0])
+        counts = self._edge_counts[rows] * np.isfinite(xy[:, 0])
         known = np.flatnonzero(counts)
-        points, edges = xy.take(known, 0), np.zeros(len(known), np.int64)
-        for batch in batches(counts[known]):
-            sizes = counts[known[batch]]
-            owners, candidates = expand(self.row_starts[rows[known[batch]]], sizes)
-            distance = self.project(points[batch].take(owners, 0), candidates)[1]
-            least = np.minimum.reduceat(distance, offsets(sizes)[:-1])
-            nearest = np.flatnonzero(distance == least[owners])[::-1]
-            edges[batch][owners[nearest]] = candidates[nearest]
-        along, distance = self.project(points, edges)
-        foot = self.on_edge(edges, along)
         located = Located(*(np.full(shape, np.nan) for shape in (len(xy),) * 3 + (xy.shape,)))
-        located.distance[known] = distance
-        located.measure[known] = self.measure[edges] + along * self.length[edges]
-        located.offset[known] = cross(self._tangents(edges, along), points - foot)
-        located.xy[known] = foot
+        for batch in batches(counts[known], _PAIRS_AT_ONCE):
+            some = known[batch]
+            points, sizes = xy.take(some, 0), counts.take(some)
+            owners, candidates = expand(self.row_starts.take(rows.take(some)), sizes)
+            alongs, distances = self.project(points.take(owners, 0), candidates)
+            least = np.minimum.reduceat(distances, offsets(sizes)[:-1])
+            nearest = np.flatnonzero(distances == least.take(owners))[::-1]
+            chosen = np.zeros(len(some), np.int64)
+            chosen[owners.take(nearest)] = nearest
+            edges, along = candidates.take(chosen), alongs.take(chosen)
+            foot = self.on_edge(edges, along)
+            located.distance[some] = least
+            located.measure[some] = self.measure.take(edges) + along * self.length.take(edges)
+            located.offset[some] = cross(self._tangents(edges, along), points - foot)
+            as_complex(located.xy)[some] = as_complex(foot)
         return located
 
     def interpolate(self, rows: np.ndarray, fraction: float | np.ndarray) -> tuple[np.ndarray, ...]:
         """The point at a fraction of each row's length, and the unit direction there."""
-        xy, direction = np.full((2, len(rows), 2), np.nan)
-        known = np.append(np.diff(self.row_starts), 0)[rows] > 0
+        known = self._edge_counts[rows] > 0
         fraction, rows = np.broadcast_to(fraction, rows.shape)[known], rows[known]
         first, last = self.row_starts[rows], self.row_starts[rows + 1] - 1
         measure = fraction * self.row_lengths[rows]
         edges = np.searchsorted(self._running, self._running[first] + measure, "right") - 1
         edges = np.clip(edges, first, last)
         along = np.clip((measure - self.measure[edges]) / self.length[edges], 0, 1)
+        if known.all():
+            return self.on_edge(edges, along), self.directions(edges)
+        xy, direction = np.full((2, len(known), 2), np.nan)
         xy[known], direction[known] = self.on_edge(edges, along), self.directions(edges)
         return xy, direction
 
@@ -161,7 +167,7 @@ class Lines:
         return np.vstack([first, self.a[inner], last])
 
     def directions(self, edges: np.ndarray) -> np.ndarray:
-        return self.vector.take(edges, 0) / self.length[edges, None]
+        return self.vector.take(edges, 0) / self.length.take(edges).repeat(2).reshape(-1, 2)
 
     def _tangents(self, edges: np.ndarray, along: np.ndarray) -> np.ndarray:
         """At a corner, the mean of both edges: either alone puts a hairpin's outside inside."""

@@ -95,10 +95,11 @@ class Shapes:
         """Only paths of the wanted kind, with real, unrepeated vertices and closed rings."""
         shapes = self._keep_paths(self.path_kind == kind) if kind else self
         unreal = ~(np.abs(shapes.xy) < _LARGEST_COORDINATE)
-        unreal = unreal[:, 0] | unreal[:, 1]
-        defect = "has coordinates that are not numbers, or are no place on Earth"
-        paths = np.unique(shapes.vertex_path[unreal])
-        shapes = shapes._noting(paths, defect, placed=False)._keep_vertices(~unreal)
+        if unreal.any():
+            unreal = unreal[:, 0] | unreal[:, 1]
+            defect = "has coordinates that are not numbers, or are no place on Earth"
+            paths = np.unique(shapes.vertex_path[unreal])
+            shapes = shapes._noting(paths, defect, placed=False)._keep_vertices(~unreal)
         shapes = shapes._keep_paths(np.diff(shapes.starts) > 0)
         return shapes if kind == POINT else shapes._closed()._without_degenerates()
 

@@ -19,12 +19,15 @@ _POINT, _LINE, _POLYGON, _MULTIPOINT, _MULTILINE, _MULTIPOLYGON = 1, 2, 3, 4, 5,
 _ARCS, _COMPOUND, _CURVE_POLYGON, _TRIANGLE = 8, 9, 10, 17
 _COLLECTIONS = frozenset({4, 5, 6, 7, 11, 12, 15, 16})
 _Z_FLAG, _M_FLAG, _SRID_FLAG = 0x80000000, 0x40000000, 0x20000000
+_POINT_RECORD = np.dtype([("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
 
 Path = tuple[int, bool, np.ndarray]  # Kind, whether it is a hole, and vertices.
 
 
 def decode(wkb: Sequence[bytes] | np.ndarray, arc_tolerance: float = 1e-3) -> Shapes:
     items = wkb.tolist() if isinstance(wkb, np.ndarray) else list(wkb)
+    if (points := _if_plain_points(items)) is not None:
+        return points
     rows, kinds, counts, xy = _decode_simple(items)
     holes = np.zeros(len(rows), bool)
 
@@ -50,6 +53,18 @@ def decode(wkb: Sequence[bytes] | np.ndarray, arc_tolerance: float = 1e-3) -> Sh
     stored_kind = np.full(len(items), NONE, np.int8)
     stored_kind[rows] = kinds
     return Shapes(xy, offsets(counts), rows, kinds.astype(np.int8), holes, stored_kind, defects)
+
+
+def _if_plain_points(items: list[bytes]) -> Shapes | None:
+    """As most address layers are: a point on every row, with no Z or M."""
+    if not items or len(items[0]) != _POINT_RECORD.itemsize or len(set(map(len, items))) > 1:
+        return None
+    records = np.frombuffer(b"".join(items), _POINT_RECORD)
+    xy, count = records["xy"].astype(np.float64), len(items)
+    if (records["order"] != 1).any() or (records["type"] != _POINT).any() or np.isnan(xy).any():
+        return None
+    starts, kinds = np.arange(count + 1, dtype=np.int64), np.full(count, POINT, np.int8)
+    return Shapes(xy, starts, starts[:-1], kinds, np.zeros(count, bool), kinds, {})
 
 
 def _decode_simple(items: list[bytes]) -> tuple[np.ndarray, ...]:
@@ -130,7 +145,7 @@ def point_wkb(x: float, y: float) -> bytes:
 
 
 def _point_records(xy: np.ndarray) -> np.ndarray:
-    points = np.ones(len(xy), [("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
+    points = np.ones(len(xy), _POINT_RECORD)
     points["xy"] = xy
     return points
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Union
@@ -54,6 +56,7 @@ _GEOMETRY_KINDS = {
     ogr.wkbPolygon: "polygon",
     ogr.wkbMultiPolygon: "polygon",
 }
+_kept_open: ContextVar[dict[str, gdal.Dataset] | None] = ContextVar("kept_open", default=None)
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,7 @@ class FileSource:
 
     def read(self, progress: Progress = SILENT) -> Records:
         name = f"{self.header.name} in {self.header.path}"
-        options = ["ENCODING="] if self.encoding else []
-        dataset = open_dataset(self.gdal_path, options, self.header.path)
+        dataset = self._open()
         with gdal_failures(f"{name} cannot be read"):
             layer = dataset.GetLayerByName(self.header.name)
             if layer is None:
@@ -90,6 +92,28 @@ class FileSource:
         return Records(
             self.header, fids, dict(zip(names, columns)), mended_shapes(self.header, wkb)
         )
+
+    def _open(self) -> gdal.Dataset:
+        kept = _kept_open.get()
+        if kept is None or self.subset or self.header.format not in (GEOPACKAGE, GEODATABASE):
+            options = ["ENCODING="] if self.encoding else []
+            return open_dataset(self.gdal_path, options, self.header.path)
+        if self.gdal_path not in kept:
+            kept[self.gdal_path] = open_dataset(self.gdal_path, shown=self.header.path)
+        return kept[self.gdal_path]
+
+
+@contextmanager
+def opening_once() -> Iterator[None]:
+    """The layers that this thread reads from one file share it. Opening takes longer than reading
+    a layer of boundaries."""
+    kept: dict[str, gdal.Dataset] = {}
+    token = _kept_open.set(kept)
+    try:
+        yield
+    finally:
+        _kept_open.reset(token)
+        kept.clear()
 
 
 def mended_shapes(header: Header, wkb: np.ndarray) -> np.ndarray:
@@ -172,9 +196,10 @@ def _layers_in(found: Found) -> list[Opened]:
     sources: list[Opened] = []
     for index in range(dataset.GetLayerCount()):
         layer = dataset.GetLayer(index)
-        # What a .dbf calls "ANSI" GDAL takes as Latin-1, which lacks Windows's ’ and –.
-        encoding = "cp1252" if declared_encoding(layer) == "ISO-8859-1" else ""
         header = describe_layer(dataset, layer, gdal_path)
+        # What a .dbf calls "ANSI" GDAL takes as Latin-1, which lacks Windows's ’ and –.
+        is_ansi = header.format == SHAPEFILE and declared_encoding(layer) == "ISO-8859-1"
+        encoding = "cp1252" if is_ansi else ""
         source = FileSource(header, copy.path if copy else gdal_path, "", encoding, copy)
         is_kml = header.format in kml.DRIVERS
         sources.append(HeldSource.of(kml.with_own_fields(source.read())) if is_kml else source)

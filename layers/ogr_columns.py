@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from ..geometry.arrays import run_starts
 from ..model.column import Column, object_array
 from ..model.distinct import as_words, codes_by_first, first_equals
 from ..model.progress import SILENT, Progress
+from ..model.side_by_side import ROWS_FOR_TWO_THREADS, Job, side_by_side
 from ..model.values import as_datetime
 from .gdal_errors import configured
 from .limits import MOST_FEATURES, require_within
@@ -27,6 +28,7 @@ _MOST_FAST_FIELDS = 120
 _FEW_RUNS = 500  # Fewer are told apart sooner as Python objects.
 _WIDEST_WORDS = 128  # Bytes. In an array, every text takes the room of the longest.
 _ASCII_ALIKE = ("", "utf-8", "cp1252", "iso8859-1")
+_END = 255  # After each text, as no ASCII character can be.
 _NO_ROWS = np.empty(0, np.int32)
 _ENDS = ("MIN", "MAX")
 _BULK_TYPES = frozenset(
@@ -88,22 +90,26 @@ def read_columns(
 
     `expected` is the layer's count of features, with its filter.
     """
+    reading, decoding = progress.part(0.0, 0.9), progress.part(0.9, 1.0)
     if can_read_in_bulk(layer):
         plain = {"OGR_GPKG_STREAM_BASE_IMPL": "YES"}
         with configured(plain if needs_plain_reader(dataset, layer, expected, filtered) else {}):
-            content = _gathered(_bulk_batches(layer), layer, encoding, expected, progress)
-        if content is not None:
-            fids, columns, wkb = content
+            gathered = _gathered(_bulk_batches(layer), layer, expected, reading)
+        if gathered is not None:
+            fids, fields, wkb = gathered
+            # GDAL's errors are heard on this thread alone.
+            times = Job("", lambda _: zoned_times(dataset, layer), may_move=False)
+            zoned, *columns = side_by_side([times, *_decoding(fields, encoding, fids)], decoding)
             for index, field in enumerate(layer.schema):
                 if field.GetType() == ogr.OFTDate:
                     columns[index] = with_early_dates(layer, index, fids, columns[index])
-            zoned = zoned_times(dataset, layer)
             return fids, [zoned.get(n, column) for n, column in enumerate(columns)], wkb
         layer.ResetReading()
-    content = _gathered(_looped_batches(layer), layer, encoding, expected, progress)
-    if content is None:
+    gathered = _gathered(_looped_batches(layer), layer, expected, reading)
+    if gathered is None:
         raise RuntimeError("its rows come again and again, so it is damaged")
-    return content
+    fids, fields, wkb = gathered
+    return fids, side_by_side(_decoding(fields, encoding, fids), decoding), wkb
 
 
 def needs_plain_reader(dataset: gdal.Dataset, layer: ogr.Layer, count: int, filtered: bool) -> bool:
@@ -131,8 +137,8 @@ def _is_numbered_without_gaps(dataset: gdal.Dataset, layer: ogr.Layer, count: in
 
 
 def _gathered(
-    batches: Iterable[Batch], layer: ogr.Layer, encoding: str, expected: int, progress: Progress
-) -> Content | None:
+    batches: Iterable[Batch], layer: ogr.Layer, expected: int, progress: Progress
+) -> tuple[np.ndarray, list[list[Runs]], np.ndarray] | None:
     """None if the batches stop making progress: one is empty, or repeats the one before."""
     columns: list[list[Runs]] = [[] for _ in layer.schema]
     fids, wkb, count = [np.empty(0, np.int64)], [object_array([])], 0
@@ -145,26 +151,29 @@ def _gathered(
         wkb.append(batch_wkb)
         for column, runs in zip(columns, fields):
             column.append(runs)
-        progress.step(0.9 * min(1.0, count / max(1, expected)))
-    finished: list[Column] = []
-    while columns:  # Each lets go of its bytes before the next is decoded.
-        progress.step(1.0 - 0.1 * len(columns) / (len(columns) + len(finished)))
-        finished.append(_column(columns.pop(0), encoding))
-    return np.concatenate(fids), finished, np.concatenate(wkb)
+        progress.step(min(1.0, count / max(1, expected)))
+    return np.concatenate(fids), columns, np.concatenate(wkb)
+
+
+def _decoding(fields: list[list[Runs]], encoding: str, fids: np.ndarray) -> list[Job]:
+    def decode(batches: list[Runs], _progress: Progress) -> Column:
+        return _column(batches, encoding)
+
+    return [Job("", partial(decode, field), len(fids) >= ROWS_FOR_TWO_THREADS) for field in fields]
 
 
 def _column(batches: list[Runs], encoding: str) -> Column:
+    """It empties the list, to let go of a field's bytes before the next is decoded."""
     runs, stored = _distinct(batches)
     lengths = np.concatenate([_NO_ROWS, *(batch.lengths for batch in batches)])
+    batches.clear()
     # Half of a standard's fields hold one value throughout, and need no code a row.
     codes = np.broadcast_to(np.int32(0), int(lengths.sum()))
     if len(stored.values) > 1:
         codes = np.repeat(runs, lengths)
-    if stored.values.dtype.kind == "S" and encoding in _ASCII_ALIKE:
-        letters = stored.values.view(np.uint8)
-        if letters.max(initial=0) < 128:
-            wide = letters.astype(np.uint32).view(f"U{stored.values.itemsize}")
-            return Column(codes, stored._replace(values=wide).objects())
+    may_be_ascii = stored.values.dtype.kind == "S" and encoding in _ASCII_ALIKE
+    if may_be_ascii and stored.values.view(np.uint8).max(initial=0) < 128:
+        return Column(codes, _ascii_texts(stored))
     objects = stored.objects()
     if not any(isinstance(value, bytes) for value in objects[:2]):
         return Column(codes, objects)
@@ -181,6 +190,19 @@ def _column(batches: list[Runs], encoding: str) -> Column:
     if None in values:
         texts[values.index(None)] = None
     return Column(codes, object_array(texts))
+
+
+def _ascii_texts(stored: Runs) -> np.ndarray:
+    """One long text is split in half the time that numpy takes to make each."""
+    texts = np.empty(len(stored.values), object)
+    for start in range(0, len(texts), _BATCH):
+        block = stored.values[start : start + _BATCH]
+        letters = np.full((len(block), block.itemsize + 1), _END, np.uint8)
+        letters[:, :-1] = block.view(np.uint8).reshape(len(block), -1)
+        joined = letters.tobytes().translate(None, b"\0").decode("latin-1")
+        texts[start : start + _BATCH] = joined.split(chr(_END))[:-1]
+    texts[stored.null] = None
+    return texts
 
 
 def _distinct(batches: list[Runs]) -> tuple[np.ndarray, Runs]:

@@ -17,8 +17,8 @@ from .ogr_sql import quoted, sql_value
 _EPOCH = datetime(1970, 1, 1)
 _OFFSET = re.compile(rb":\d\d(?:\.\d+)? ?[+-](?!00)\d")
 _BLOCK = 2**22  # Bytes.
-# The first test is three times as quick, and settles a time that is stored as the format asks.
-_ZONED = "({0} NOT GLOB '*Z' AND substr({0}, 17) GLOB '*[+-]*')"
+# The first test is much the quicker, and settles a time that is stored as the format asks.
+_ZONED = "(NOT instr({0}, 'Z') AND substr({0}, 17) GLOB '*[+-]*')"
 
 
 def with_early_dates(layer: ogr.Layer, index: int, fids: np.ndarray, dates: Column) -> Column:

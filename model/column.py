@@ -4,17 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 
 from .distinct import codes_by_first
 from .progress import checkpoint
-from .values import NULL_WORDS, SCRIPT_NULLS, as_text, match_key
+from .values import (
+    NULL_WORDS,
+    SCRIPT_NULLS,
+    as_text,
+    has_stray_space,
+    match_key,
+    unusual_characters,
+)
 
 _BLOCK = 2048
 _NARROWEST_SHOWN = 4  # Bytes of a code, so that arithmetic on codes does not overflow.
 _SEPARATOR = "\x00"
+
+# Gives the results for a whole block of values at once, or None where it cannot.
+Shortcut = Callable[[list[Any]], Optional[list[Any]]]
 
 
 def object_array(items: Iterable[Any]) -> np.ndarray:
@@ -82,14 +92,20 @@ class Column:
         return as_text(self[row])
 
     def tolist(self) -> list[Any]:
-        return self.values[self._codes].tolist()
+        return self.values.take(self._codes).tolist()
 
     def take(self, rows: np.ndarray | slice) -> Column:
         return self._with(self._codes[rows], self.values)
 
-    def map(self, function: Callable[..., Any], *args: Hashable, dtype: Any = object) -> np.ndarray:
+    def map(
+        self,
+        function: Callable[..., Any],
+        *args: Hashable,
+        dtype: Any = object,
+        shortcut: Shortcut | None = None,
+    ) -> np.ndarray:
         """`function(value, *args)` for each row."""
-        return self._by_row(self._each_value(function, args, dtype))
+        return self._by_row(self._each_value(function, args, dtype, shortcut))
 
     def mapped(self, function: Callable[..., Any], *args: Hashable) -> Column:
         """As `map`, as a column: rows with equal results share a code."""
@@ -176,14 +192,16 @@ class Column:
     def _by_row(self, by_value: np.ndarray) -> np.ndarray:
         if len(by_value) == 1:
             return np.broadcast_to(by_value, len(self)).copy()
-        return by_value[self._codes]
+        if by_value.dtype == bool and not by_value.any():
+            return np.zeros(len(self), bool)
+        return by_value.take(self._codes)
 
     def _recoded(self, by_value: Column) -> Column:
         if len(by_value.values) == 1:
             return Column.constant(by_value.values[0], len(self))
         if len(by_value.values) == len(self.values):  # No two values fell together.
             return Column(self._codes, by_value.values)
-        return Column(by_value._codes[self._codes], by_value.values)
+        return Column(by_value._codes.take(self._codes), by_value.values)
 
     def _with(self, codes: np.ndarray, values: np.ndarray) -> Column:
         column = Column(codes, values)
@@ -205,13 +223,14 @@ class Column:
         function: Callable[..., Any],
         args: tuple[Hashable, ...],
         dtype: Any,
-        shortcut: Callable[[list[Any]], list[Any] | None] = lambda values: None,
+        shortcut: Shortcut | None = None,
     ) -> np.ndarray:
-        """`shortcut` gives a whole block's results at once, where it can."""
         key = (function, args, dtype)
         blocks = [self._by_value.get(key, np.empty(0, dtype))]
         for _, values in self._blocks(len(blocks[0])):
-            results = shortcut(values) or [function(value, *args) for value in values]
+            results = (shortcut and shortcut(values)) or [
+                function(value, *args) for value in values
+            ]
             blocks.append(object_array(results) if dtype is object else np.array(results, dtype))
         if len(blocks) > 1 or key not in self._by_value:
             self._by_value[key] = np.concatenate(blocks)
@@ -232,12 +251,13 @@ def _quick_keys(values: list[Any]) -> list[Any] | None:
         text = "|".join(values)
     except TypeError:
         return None
-    padded = f"|{text}|"
-    if not text.isprintable() or any(gap in padded for gap in ("  ", " |", "| ")):
+    if not unusual_characters(text).isprintable() or has_stray_space(f"|{text}|", "|"):
         return None
     upper = text.upper()
     keys = values if upper == text else upper.split("|")
-    has_null = not (NULL_WORDS.isdisjoint(keys) and SCRIPT_NULLS.isdisjoint(values))
+    has_null = not NULL_WORDS.isdisjoint(keys) or (
+        upper != text and not SCRIPT_NULLS.isdisjoint(values)
+    )
     return keys if len(keys) == len(values) and not has_null else None
 
 
@@ -267,7 +287,9 @@ def group_codes(*columns: Column | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if size * count >= 2**62 or size <= _DENSE * len(codes) < size * count:
             combined, size = _renumbered(combined, size)
         if count > 1:
-            combined, size = combined * count + codes, size * count
+            combined *= count
+            combined += codes
+            size *= count
     groups, size = _renumbered(combined, size)
     examples = np.empty(size, np.int64)
     examples[groups] = np.arange(len(groups))
@@ -284,7 +306,7 @@ def _renumbered(codes: np.ndarray, size: int) -> tuple[np.ndarray, int]:
     used[codes] = True
     distinct, numbers = np.flatnonzero(used), np.empty(size, np.int64)
     numbers[distinct] = np.arange(len(distinct))
-    return numbers[codes], len(distinct)
+    return numbers.take(codes), len(distinct)
 
 
 def combine(function: Callable[..., Any], *columns: Column) -> Column:

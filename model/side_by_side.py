@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from .progress import POLL_SECONDS, Progress
 
+ROWS_FOR_TWO_THREADS = 30_000  # On shorter arrays numpy hardly lets go of the lock.
+
 
 class Job(NamedTuple):
     title: str

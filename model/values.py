@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import string
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -17,6 +18,7 @@ SCRIPT_NULLS = frozenset({"None", "nan", "NaN", "NaT", "undefined"})
 HYPHENATED = 10**11
 _BLOCK = 10**5
 
+_USUAL = f" {string.ascii_letters}{string.digits}".encode()
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b-\u200d\u2060\ufeff]")
 _TIME = (
     r"(?:[ T]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AP]M)?"
@@ -45,6 +47,18 @@ def tidy(value: Any) -> str:
     """The text without invisible characters, and with single spaces between words only."""
     text = as_text(value)
     return " ".join((text if text.isprintable() else _INVISIBLE.sub("", text)).split())
+
+
+def unusual_characters(text: str) -> str:
+    """All but spaces and ASCII's letters and digits. Few are left, to be tested one by one."""
+    return (
+        text.encode(errors="surrogatepass").translate(None, _USUAL).decode(errors="surrogatepass")
+    )
+
+
+def has_stray_space(joined: str, separator: str) -> bool:
+    """Whether any of many texts, each between separators, has a doubled or an outer space."""
+    return " " in joined and "  " in joined.replace(separator, " ")
 
 
 def match_key(value: Any) -> str:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from os.path import basename
 from typing import NamedTuple
 
@@ -56,7 +57,15 @@ def mapping_for(header: Header, options: Options) -> LayerMapping | None:
 
 
 def has_accepted_name(name: str, spec: LayerSpec) -> bool:
-    return any(fnmatchcase(name.upper(), other.upper()) for other in (spec.name, *spec.also))
+    return any(_is_like(name.upper(), other.upper()) for other in (spec.name, *spec.also))
+
+
+def _is_like(name: str, pattern: str) -> bool:
+    """Most fail by their letters alone, with no pattern to compile."""
+    plain = "[" not in pattern and "?" not in pattern
+    if plain and not all(part in name for part in pattern.split("*")):
+        return False
+    return fnmatchcase(name, pattern)
 
 
 def named_standard(options: Options) -> str:
@@ -209,8 +218,9 @@ def _name_match(header: Header, spec: LayerSpec) -> int:
         return 3
     if any(has_accepted_name(name, spec) for name in names):
         return 2
-    return int(any(fnmatchcase(n.lower(), hint.lower()) for n in names for hint in spec.hints))
+    return int(any(_is_like(n.lower(), hint.lower()) for n in names for hint in spec.hints))
 
 
+@lru_cache(maxsize=1024)
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).upper()

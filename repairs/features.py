@@ -69,15 +69,17 @@ def remove_copy(case: Case) -> Iterator[Step]:
 def _copies(table: Table, wanted: Sequence[int]) -> dict[int, list[int]]:
     """For each row that has any, all the rows that differ only in their ids and edit stamps."""
     shapes = {wkb: code for code, wkb in enumerate(table.wkb[list(wanted)].tolist())}
-    codes = np.fromiter(map(shapes.get, table.wkb.tolist(), repeat(-1)), np.int64, len(table))
-    rows = np.flatnonzero(codes >= 0)
+    east = np.nan_to_num(table.shapes.first_points[:, 0])
+    near = np.flatnonzero(np.isin(east, east[list(wanted)]))
+    codes = np.fromiter(map(shapes.get, table.wkb[near].tolist(), repeat(-1)), np.int64, len(near))
+    rows, codes = near[codes >= 0], codes[codes >= 0]
     if len(rows) == len(shapes):
         return {}
     stamps = {table.field_name(role) for role in _STAMPS}
     names = [info.name for info in table.header.fields if info.name not in stamps]
     columns = [table.named(name).take(rows) for name in names if not is_bookkeeping(name)]
     members: dict[int, list[int]] = {}
-    for group, row in zip(group_codes(codes[rows], *columns)[0].tolist(), rows.tolist()):
+    for group, row in zip(group_codes(codes, *columns)[0].tolist(), rows.tolist()):
         members.setdefault(group, []).append(row)
     return {row: group for group in members.values() if len(group) > 1 for row in group}
 

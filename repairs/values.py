@@ -198,12 +198,12 @@ def settled_value(table: Table, role: str) -> Any:
     for holder, name in fields:
         column, counts = holder.column(name), counted(holder, name)
         rows = np.flatnonzero(counts & ~column.blank())
-        keys.update(column.keys().values[np.unique(column.keys().codes[rows])].tolist())
+        uses = np.bincount(column.codes[rows])
+        keys.update(map(match_key, column.values[np.flatnonzero(uses)].tolist()))
         if len(keys) > 1 or not usable(holder, name)[rows].all():
             return None
         if len(rows):
-            codes, uses = np.unique(column.codes[rows], return_counts=True)
-            value = column.values[codes[uses.argmax()]]
+            value = column.values[uses.argmax()]
         filled, blanks = filled + len(rows), blanks + int(counts.sum()) - len(rows)
     enough = base in _DELIVERY_WIDE or filled >= min(max(blanks, 2), _ENOUGH_WITNESSES)
     return value if enough else None

@@ -41,7 +41,7 @@ def buildings(addresses: Table) -> np.ndarray:
     """A code that a building's units share, whether a unit or a suffix tells them apart."""
     number = numbers(addresses)
     alone = (number < 0) | street_keys(addresses).equals("")
-    number = np.unique(np.where(alone, -1 - np.arange(len(number)), number), return_inverse=True)[1]
+    number = np.where(alone, number.max(initial=0) + 1 + np.arange(len(number)), number)
     towns = ("msag_community", "municipality", "postal_community")
     places = (address_part(addresses, role).keys() for role in towns)
     return group_codes(street_keys(addresses), number_series(addresses), number, *places)[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,15 +17,21 @@ from .role_layers import read_role_layers
 
 
 def load_dataset(
-    sources: Sequence[Source], options: Options | None = None, progress: Progress = SILENT
+    sources: Sequence[Source],
+    options: Options | None = None,
+    progress: Progress = SILENT,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Dataset:
-    """Reads the layers that play a role in the standard, and whatever else the options name."""
+    """Reads the layers that play a role in the standard, and whatever else the options name.
+
+    `meanwhile` is called while the largest is being read.
+    """
     options = options or Options()
     headers = [source.header for source in sources]
     found = detect(headers, options)
     with progress.watching():
         references = _references(options, found.standard.id, progress)
-        layers = read_role_layers(sources, found, options, progress)
+        layers = read_role_layers(sources, found, options, progress, meanwhile)
     notes = [*found.notes, *(mapping_notes(headers, options, found) if options.mappings else ())]
     notes += [note for header in headers for note in header.notes]
     data = Dataset(found.standard, layers, options, references, notes)

@@ -2,26 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from ...model.collector import release_freed_memory
 from ...model.dataset import Layer
 from ...model.options import Options
 from ...model.progress import Progress
 from ...model.records import Source
 from ...model.side_by_side import Job, side_by_side
 from ...recognition.detect import Detection, mapping_for
-from ..files import FileSource
+from ..files import FileSource, opening_once
+
+_ROWS_WORTH_RELEASING = 300_000
 
 
 def read_role_layers(
-    sources: Sequence[Source], found: Detection, options: Options, progress: Progress
+    sources: Sequence[Source],
+    found: Detection,
+    options: Options,
+    progress: Progress,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> list[Layer]:
     wanted = [source for source in sources if source.header.key in found.roles]
     # The other thread starts at the end, and the addresses take as long as all the rest.
     queue = sorted(wanted, key=lambda source: found.roles[source.header.key].role == "addresses")
     # A layer that QGIS holds is read on this thread.
     jobs = [Job(f"Reading {s.header.label}", s.read, isinstance(s, FileSource)) for s in queue]
-    read = dict(zip((source.header.key for source in queue), side_by_side(jobs, progress)))
+    with opening_once():
+        _, *results = side_by_side(
+            [Job("", lambda _: meanwhile(), may_move=False), *jobs], progress
+        )
+    if sum(len(records.fids) for records in results) >= _ROWS_WORTH_RELEASING:
+        release_freed_memory()
+    read = dict(zip((source.header.key for source in queue), results))
     return [
         Layer(read[header.key], found.roles[header.key], mapping_for(header, options))
         for header in (source.header for source in wanted)

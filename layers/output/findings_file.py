@@ -7,8 +7,6 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from osgeo import gdal
-
 from ...domains.spec import FieldSpec
 from ...errors import InputError
 from ...geometry.wkb import point_wkb
@@ -16,7 +14,6 @@ from ...model.column import Column, object_array
 from ...model.finding import Finding, Result
 from ..atomic import replacing
 from ..files import holds_other_data
-from ..gdal_errors import gdal_failures
 from .output_layer import OutputLayer
 from .write import write_layers
 
@@ -82,11 +79,7 @@ def write_finding_layers(
 ) -> None:
     with replacing(path, inputs) as scratch:
         require_findings_name(path)
-        write_layers(scratch, layers)
-        with gdal_failures(f"{path} cannot be written"):
-            package = gdal.OpenEx(str(scratch), gdal.OF_VECTOR | gdal.OF_UPDATE)
-            package.SetMetadataItem(FORMAT_ITEM, str(FORMAT))
-            del package
+        write_layers(scratch, layers, metadata={FORMAT_ITEM: str(FORMAT)})
 
 
 def _layer(

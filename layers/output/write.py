@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -65,6 +65,7 @@ def write_layers(
     layers: Sequence[OutputLayer],
     progress: Progress = SILENT,
     feature_dataset: str = "",
+    metadata: Mapping[str, str] | None = None,
 ) -> list[str]:
     """Makes a new dataset, and gives a sentence for each thing that the format had to change.
 
@@ -84,6 +85,8 @@ def write_layers(
         dataset = gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
         _require(dataset is not None, failures)
         try:
+            for name, text in (metadata or {}).items():
+                dataset.SetMetadataItem(name, text)
             domains = Domains(dataset)
             for layer, start, end in zip(layers, starts, starts[1:]):
                 part = declaring.part(start / starts[-1], end / starts[-1])

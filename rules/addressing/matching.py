@@ -134,7 +134,8 @@ class Matcher:
         fraction = np.full(len(street), np.nan)
         road[found], side[found] = sides.row[index[found]], sides.side[index[found]]
         fraction[found] = sides.fraction(index[found], number[found])
-        reason, missed = np.full(len(street), Reason.MATCHED.value), np.flatnonzero(index < 0)
+        reason = np.full(len(street), Reason.MATCHED.value, np.int8)
+        missed = np.flatnonzero(index < 0)
         reason[missed] = self._reasons(queries.take(missed), street[missed], number[missed])
         return Matches(reason, index, rival, road, side, fraction)
 
@@ -232,6 +233,10 @@ def _prefixed(street: Column, prefix: Column | None) -> Column:
 
 
 def _numbered(groups: np.ndarray, mask: np.ndarray, known: np.ndarray) -> np.ndarray:
+    if known[-1] < 16 * len(groups):  # A table of all is then quicker than a search.
+        positions = np.full(known[-1] + 2, -1)
+        positions[known] = np.arange(len(known))
+        return np.where(mask, positions.take(groups, mode="clip"), -1)
     position = np.minimum(np.searchsorted(known, groups), len(known) - 1)
     return np.where(mask & (known[position] == groups), position, -1)
 

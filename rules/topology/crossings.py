@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import order_within, run_starts
+from ...geometry.arrays import order_within
 from ...geometry.contacts import contacts
 from ...geometry.lines import grown_boxes
 from ...model.column import Column
@@ -52,16 +52,22 @@ def county_in_place_of(boundary: Table) -> Table | None:
 
 
 @derived
-def road_pieces(roads: Table, zones: Table) -> Pieces:
+def _cuts(roads: Table, zones: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The row and measure of each place where a road meets an edge of the polygons."""
     edges, outline, tolerance = lines(roads), lines(zones), roads.data.distances.coincident
     b, a = edges.index.query(grown_boxes(outline.boxes, tolerance))
     touches, _ = contacts(edges, a, outline, b, tolerance)
-    part_starts = np.flatnonzero(run_starts(edges.path))
-    present = np.flatnonzero(roads.shapes.present)
-    row = np.concatenate([edges.row[touches.a], edges.row[part_starts], present])
-    cut = np.concatenate(
-        [touches.measure_a, edges.measure[part_starts], edges.row_lengths[present]]
-    )
+    return edges.row[touches.a], touches.measure_a
+
+
+def road_pieces(roads: Table, zones: Table, among: np.ndarray) -> Pieces:
+    edges, tolerance = lines(roads), roads.data.distances.coincident
+    cut_rows, measures = _cuts(roads, zones)
+    paths = np.flatnonzero(among[roads.shapes.path_row])
+    part_starts, cuts = roads.shapes.starts[paths] - paths, among[cut_rows]
+    present = np.flatnonzero(roads.shapes.present & among)
+    row = np.concatenate([cut_rows[cuts], edges.row[part_starts], present])
+    cut = np.concatenate([measures[cuts], edges.measure[part_starts], edges.row_lengths[present]])
     order = order_within(row, cut)
     row, cut = row[order], cut[order]
     real = (np.diff(row) == 0) & (np.diff(cut) > 2 * tolerance)
@@ -86,7 +92,9 @@ def boundary_crossings(roads: Table, zones: Table) -> Crossings:
 
     A piece that stays within the short-road distance of the edge runs along it.
     """
-    pieces = road_pieces(roads, zones)
+    may_be_cut = roads.shapes.part_counts > 1
+    may_be_cut[_cuts(roads, zones)[0]] = True
+    pieces = road_pieces(roads, zones, may_be_cut)
     was_cut = np.bincount(pieces.row, minlength=len(roads)) > 1
     pieces = pieces.take((was_cut & in_network(roads))[pieces.row])
     pieces = pieces.take(_leaves_edge(roads, pieces, zones, roads.data.distances.short_road))
@@ -111,8 +119,7 @@ def _zone_names(zones: Table) -> np.ndarray:
 @derived
 def outside_pieces(roads: Table, boundary: Table) -> Pieces:
     """The stretches beyond the boundary. One along the edge is inside."""
-    pieces = road_pieces(roads, boundary)
-    pieces = pieces.take(current(roads)[pieces.row])
+    pieces = road_pieces(roads, boundary, current(roads))
     found = zones_at(boundary, _along(roads, pieces, 0.5), judged_on(roads)[pieces.row])
     pieces = pieces.take(found.row < 0)
     return pieces.take(_leaves_edge(roads, pieces, boundary, roads.data.distances.coincident))

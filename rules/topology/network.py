@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import batches, best_in_group, dot, norm
+from ...geometry.arrays import as_complex, batches, best_in_group, dot, norm
 from ...geometry.contacts import Stretches, Touches, clusters, contacts
-from ...geometry.lines import grown_boxes, point_boxes
+from ...geometry.lines import Lines, grown_boxes, point_boxes
 from ...model.identity import id_rank
 from ...model.memo import derived
 from ...model.progress import checkpoint
@@ -114,12 +114,40 @@ def _contacts_of(roads: Table, block: slice) -> tuple[Touches, Stretches]:
     follows = np.flatnonzero(edges.vertex[a] + 1 == edges.vertex[b])
     onward = dot(edges.vector.take(a[follows], 0), edges.vector.take(b[follows], 0)) >= 0
     a, b = np.delete(a, follows[onward]), np.delete(b, follows[onward])
+    doubtful = ~_only_end_to_end(edges, a, b, tolerance)
+    a, b = a[doubtful], b[doubtful]
     touches, stretches = contacts(edges, a, edges, b, tolerance)
     at_ends = np.logical_and(*_ends_there(roads, touches))
     same_spot = (edges.path[touches.a] == edges.path[touches.b]) & (
         np.abs(touches.measure_a - touches.measure_b) <= 4 * tolerance
     )
     return Touches(*(part[~at_ends & ~same_spot] for part in touches)), stretches
+
+
+def _only_end_to_end(edges: Lines, a: np.ndarray, b: np.ndarray, tolerance: float) -> np.ndarray:
+    """Pairs of edges, as most are, whose lines end on one point and plainly part there."""
+    ends = as_complex(edges.shapes.xy)
+    tips, ways = [], []
+    for edge in (a, b):
+        vertex, path = edges.vertex.take(edge), edges.path.take(edge)
+        is_first = vertex == edges.shapes.starts.take(path)
+        is_last = vertex + 2 == edges.shapes.starts.take(path + 1)
+        tips.append(
+            [
+                np.where(is_first, ends.take(vertex), np.nan),
+                np.where(is_last, ends.take(vertex + 1), np.nan),
+            ]
+        )
+        ways.append(as_complex(edges.vector).take(edge))
+    turn = ways[0].conj() * ways[1]
+    lengths = edges.length.take(a), edges.length.take(b)
+    # Either far end is well clear of the other edge: off to its side, or behind the shared point.
+    aside = np.abs(turn.imag) > 4 * tolerance * np.maximum(*lengths)
+    long = np.minimum(*lengths) > 4 * tolerance
+    alike = (tips[0][0] == tips[1][0]) | (tips[0][1] == tips[1][1])
+    onward = (tips[0][0] == tips[1][1]) | (tips[0][1] == tips[1][0])
+    parting = (alike & (aside | (turn.real < 0))) | (onward & (aside | (turn.real > 0)))
+    return parting & long & (edges.path.take(a) != edges.path.take(b))
 
 
 def _ends_there(roads: Table, touches: Touches) -> tuple[np.ndarray, np.ndarray]:

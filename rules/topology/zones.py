@@ -68,7 +68,7 @@ def zones_at(zones: Table, xy: np.ndarray, days: np.ndarray) -> Zones:
     row = np.full(len(asked), -1, np.int32)
     np.maximum.at(row, points[in_force], rows[in_force])
     certain = np.bincount(points[in_force], minlength=len(asked)) <= 1
-    return Zones(row[answer], certain[answer] & np.isfinite(xy[:, 0]))
+    return Zones(row.take(answer), certain.take(answer) & np.isfinite(xy[:, 0]))
 
 
 @derived
@@ -83,7 +83,7 @@ def side_zones(roads: Table, zones: Table, side: str) -> Zones:
     found = zones_at(zones, probes, np.tile(judged_on(roads), len(_PROBES)))
     rows = found.row.reshape(len(_PROBES), -1)
     certain = found.certain.reshape(rows.shape).all(axis=0) & (rows == rows[0]).all(axis=0)
-    return Zones(rows[0], certain)
+    return Zones(rows[0].copy(), certain)
 
 
 @derived

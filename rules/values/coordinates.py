@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...geometry.arrays import norm
-from ...geometry.crs import geographic_crs, metres_per_unit, same_crs
+from ...geometry.crs import Projection, geographic_crs, metres_per_unit, same_crs, transform
+from ...geometry.fitted import nearly_transformed
 from ...model.column import Column
-from ...model.memo import derived, updated
+from ...model.memo import derived
 from ...model.scope import submitted
 from ...model.table import Table
 from ...model.values import as_number, match_key
@@ -57,22 +57,29 @@ def state_plane(table: Table) -> str:
 
 @derived
 def point_degrees(table: Table) -> np.ndarray:
-    frame, xy = table.data.frame, table.shapes.first_points
+    """Near enough to compare with."""
+    return _degrees(table, table.shapes.first_points, nearly_transformed)
+
+
+def _degrees(table: Table, xy: np.ndarray, project: Projection = transform) -> np.ndarray:
+    frame = table.data.frame
     if not frame.crs:
         return np.full(xy.shape, np.nan)
-    degrees = _projected(table, geographic_crs(frame.plane))
+    degrees = project(xy / frame.scale, frame.plane, geographic_crs(frame.plane))
     real = (np.abs(degrees[:, 0]) <= 180) & (np.abs(degrees[:, 1]) <= 90)
     return degrees if real.all() else np.where(real[:, None], degrees, np.nan)
 
 
 def right_coordinates(table: Table, role: str, rows: np.ndarray) -> list[Any]:
     """What the field should hold, in its own type; None where the point has no place."""
+    xy, in_plane = table.shapes.first_points[rows], role in ("x", "y")
+    true = table.data.frame.from_metres(xy, state_plane(table)) if in_plane else _degrees(table, xy)
     if role == "usng":
-        return list(usng.grid_references(point_degrees(table)[rows]))
+        return list(usng.grid_references(true))
     decimals, as_text = _DECIMALS[role], table.fields[role].type == "text"
     return [
         None if value != value else f"{value:.{decimals}f}" if as_text else round(value, decimals)
-        for value in _true(table, role)[rows].tolist()
+        for value in true[:, _AXES[role]].tolist()
     ]
 
 
@@ -96,8 +103,8 @@ def stored_places(table: Table, role: str, rows: np.ndarray) -> np.ndarray:
     frame = table.data.frame
     degrees = geographic_crs(frame.plane)
     if role == "usng":
-        named = _named_squares(table)[0]
-        return frame.to_metres(usng.to_degrees(usng.Utm(named.zone[rows], named.xy[rows])), degrees)
+        named = usng.read_references(table.column("usng").take(rows))[0]
+        return frame.to_metres(usng.to_degrees(named), degrees)
     pair = ("x", "y") if role in ("x", "y") else ("longitude", "latitude")
     stored = np.column_stack([_numbers(table, axis)[rows] for axis in pair])
     true = np.column_stack([_true(table, axis)[rows] for axis in pair])
@@ -159,53 +166,14 @@ def _true(table: Table, role: str) -> np.ndarray:
 
 @derived
 def _plane_points(table: Table) -> np.ndarray:
-    return _projected(table, state_plane(table))
-
-
-@derived
-def _own_grid(table: Table) -> usng.Utm:
-    degrees = point_degrees(table)
-    xy = _reusing(table, "utm", degrees, lambda points: usng.to_utm(points).xy)
-    return usng.Utm(usng.own_zones(degrees), xy)
-
-
-def _projected(table: Table, crs: str) -> np.ndarray:
     frame, xy = table.data.frame, table.shapes.first_points
-    return _reusing(table, crs, xy, lambda points: frame.from_metres(points, crs))
-
-
-def _reusing(
-    table: Table, target: str, xy: np.ndarray, project: Callable[[np.ndarray], np.ndarray]
-) -> np.ndarray:
-    """Projects only the points between the first and the last that differ from the time before,
-    so that moving, adding or deleting one address does not project a county."""
-
-    def update(last: tuple[np.ndarray, np.ndarray] | None) -> tuple[np.ndarray, np.ndarray]:
-        if last is None:
-            return xy, project(xy)
-        before, results = last
-        shared, (old, new) = min(len(xy), len(before)), (a.view(np.int64) for a in (before, xy))
-        start = _run_of_equals(old[:shared], new[:shared])
-        end = _run_of_equals(old[::-1][: shared - start], new[::-1][: shared - start])
-        middle = project(xy[start : len(xy) - end])
-        return xy, np.concatenate([results[:start], middle, results[len(results) - end :]])
-
-    return updated(table.data, (_reusing, table.key, target), update)[1]
-
-
-def _run_of_equals(a: np.ndarray, b: np.ndarray) -> int:
-    return int(np.append((a[:, 0] != b[:, 0]) | (a[:, 1] != b[:, 1]), True).argmax())
-
-
-@derived
-def _named_squares(table: Table) -> tuple[usng.Utm, np.ndarray]:
-    return usng.read_references(table.column("usng"))
+    return nearly_transformed(xy / frame.scale, frame.plane, state_plane(table) or frame.crs)
 
 
 def _stored_grid(table: Table) -> Stored:
-    column, own = table.column("usng"), _own_grid(table)
-    named, size = _named_squares(table)
-    true = own.xy.copy()
+    column, own = table.column("usng"), usng.to_utm(point_degrees(table), None, nearly_transformed)
+    named, size = usng.read_references(column)
+    true = own.xy
     # Near the edge of a zone, a reference may well be given in the next one.
     other = np.flatnonzero((named.zone != own.zone) & (named.zone > 0))
     true[other] = usng.to_utm(point_degrees(table)[other], named.zone[other]).xy
@@ -222,6 +190,7 @@ def _blank_among(column: Column, rows: np.ndarray) -> np.ndarray:
     return np.array([not match_key(value) for value in column.values[codes]], bool)[back]
 
 
+@derived
 def _numbers(table: Table, role: str) -> np.ndarray:
     """0 for a blank, NaN for what is not a number."""
     column = table.column(role)

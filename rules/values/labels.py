@@ -163,12 +163,22 @@ def wrong_labels(table: Table, role: str) -> np.ndarray:
 
 def _not_made_of(whole: Column, parts: list[Column]) -> np.ndarray:
     """Rows that are not just their parts in a row, case aside. Few are, and need a closer look."""
-    first, *others = (part.map(_spaced_upper) for part in parts)
-    stored, differs = whole.values[whole.codes], np.zeros(len(whole), bool)
+    spaced = [part.mapped(_spaced_upper) for part in parts]
+    pieces, differs = [p for p in spaced if any(p.values)], np.zeros(len(whole), bool)
     for rows in batches(np.ones(len(whole)), _BLOCK):  # A county's texts would take much room.
-        made = sum((other[rows] for other in others), first[rows])
-        differs[rows] = object_array(map(_spaced_upper, stored[rows].tolist())) != made
+        stored = whole.take(rows).tolist()
+        made = list(map("".join, zip(*(piece.take(rows).tolist() for piece in pieces))))
+        made = made or [""] * len(stored)
+        differs[rows] = object_array(_all_spaced_upper(stored)) != object_array(made)
     return differs
+
+
+def _all_spaced_upper(values: list[Any]) -> list[str]:
+    if set(map(type, values)) == {str} and "" not in values:
+        texts = " \0".join([*values, ""]).upper().split("\0")[:-1]
+        if len(texts) == len(values):
+            return texts
+    return list(map(_spaced_upper, values))
 
 
 def _places_apart(table: Table, rows: np.ndarray) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.crs import WGS84, transform
+from ...geometry.crs import WGS84, Projection, transform
 from ...model.column import Column
 from ...model.values import match_key
 
@@ -32,14 +32,16 @@ def own_zones(degrees: np.ndarray) -> np.ndarray:
     return np.where(on_grid, strips % 60 + 1, 0)
 
 
-def to_utm(degrees: np.ndarray, zone: np.ndarray | None = None) -> Utm:
+def to_utm(
+    degrees: np.ndarray, zone: np.ndarray | None = None, project: Projection = transform
+) -> Utm:
     """From longitude and latitude, in each point's own zone unless others are given."""
     zone = own_zones(degrees) if zone is None else zone
-    return Utm(zone, _by_zone(degrees, zone, forward=True))
+    return Utm(zone, _by_zone(degrees, zone, project, forward=True))
 
 
 def to_degrees(places: Utm) -> np.ndarray:
-    return _by_zone(places.xy, places.zone, forward=False)
+    return _by_zone(places.xy, places.zone, transform, forward=False)
 
 
 def grid_references(degrees: np.ndarray) -> list[str | None]:
@@ -60,14 +62,14 @@ def grid_references(degrees: np.ndarray) -> list[str | None]:
 
 def read_references(column: Column) -> tuple[Utm, np.ndarray]:
     """The centre of the square that each row names, and its side in metres. Zone 0 if none."""
-    text = column.map(_full_length, dtype="S16")
+    text = column.map(_full_length, dtype="S16", shortcut=_if_all_whole)
     codes = np.ascontiguousarray(text).view(np.uint8).reshape(-1, 16)
     digits = codes - np.uint8(ord("0"))
     places = 10.0 ** np.arange(4, -1, -1)
     zone = digits[:, 0].astype(np.int64) * 10 + digits[:, 1]
     band, across, up = (_LETTER_INDEX[codes[:, index] & 127] for index in (2, 3, 4))
     across = across - (zone - 1) % 3 * 8
-    valid = (np.maximum(digits[:, :2].max(axis=1), digits[:, 5:15].max(axis=1)) <= 9) & (zone <= 60)
+    valid = (digits.T[[0, 1, *range(5, 15)]].max(axis=0) <= 9) & (zone <= 60)
     valid &= (band >= 2) & (band < 22) & (across >= 0) & (across < 8) & (up >= 0) & (up < 20)
 
     size = 10.0 ** np.where(valid & (codes[:, 15] > 0), digits[:, 15], 0)
@@ -90,14 +92,22 @@ def _full_length(value: Any) -> str:
     return f"{found[1]:0>2}{found[2]}{found[3][:half]:0<5}{found[3][half:]:0<5}{5 - half}"
 
 
+def _if_all_whole(values: list[Any]) -> list[Any] | None:
+    if set(map(type, values)) != {str} or set(map(len, values)) != {15}:
+        return None
+    text = "".join(values).encode(errors="replace")
+    return values if text.isalnum() and text.isupper() else None
+
+
 def _row_shift(zone: np.ndarray) -> np.ndarray:
     return np.where(zone % 2 == 0, 5, 0)
 
 
-def _by_zone(xy: np.ndarray, zone: np.ndarray, forward: bool) -> np.ndarray:
+def _by_zone(xy: np.ndarray, zone: np.ndarray, project: Projection, forward: bool) -> np.ndarray:
     """NAD83's ellipsoid and WGS 84's differ by a tenth of a millimetre, so one serves both."""
     result = np.full(xy.shape, np.nan)
     for number in np.flatnonzero(np.bincount(zone, minlength=1)[1:]) + 1:
-        rows, utm = zone == number, f"EPSG:{32600 + number}"
-        result[rows] = transform(xy[rows], *((WGS84, utm) if forward else (utm, WGS84)))
+        within, utm = zone == number, f"EPSG:{32600 + number}"
+        rows = np.s_[:] if within.all() else within
+        result[rows] = project(xy[rows], *((WGS84, utm) if forward else (utm, WGS84)))
     return result

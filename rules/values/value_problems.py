@@ -26,8 +26,10 @@ from ...model.values import (
     as_datetime,
     as_number,
     as_text,
+    has_stray_space,
     match_key,
     tidy,
+    unusual_characters,
 )
 from ..addressing.parsing.numbers import house_number, parse_number
 from .cleaning import clean_value, recased, respelled, spaced
@@ -294,25 +296,34 @@ def _is_screenable(rules: FieldRules) -> bool:
 
 def _any_suspect(rules: FieldRules, joined: str) -> bool:
     """Tests thousands of values at once, so that a clean column of ids costs almost nothing."""
-    upper, texts = joined.upper(), joined[1:-1].split("\0")
+    unusual = unusual_characters(joined).replace("\0", "")
+    if not unusual.isprintable() or has_stray_space(joined, "\0"):
+        return True
+    # In bytes, which are never fewer than the characters.
+    lengths = np.diff(np.flatnonzero(np.frombuffer(joined.encode(), np.uint8) == 0)) - 1
+    if lengths.min() == 0 or 0 < rules.spec.width < lengths.max():
+        return True
+    if rules.punctuation and rules.punctuation.search(joined):
+        return True
+    may_be_null = lengths.min() <= _LONGEST_NULL
+    texts = (
+        joined[1:-1].split("\0") if may_be_null or rules.pattern or rules.case == "mixed" else []
+    )
     if rules.case == "mixed":
         wrong_case = any(recased(text, rules) != text for text in texts)
     else:
         wrong_case = rules.case != "any" and joined != (
-            upper if rules.case == "upper" else joined.lower()
+            joined.upper() if rules.case == "upper" else joined.lower()
         )
-    lengths = set(map(len, texts))
     return bool(
         wrong_case
-        or min(lengths) == 0
-        or 0 < rules.spec.width < max(lengths)
-        or any(gap in joined for gap in ("  ", " \0", "\0 "))
-        or not joined.replace("\0", "").isprintable()
-        or (min(lengths) <= _LONGEST_NULL and _has_null_word(upper, texts))
-        or (rules.punctuation and rules.punctuation.search(joined))
+        or (may_be_null and _has_null_word(joined, texts))
         or (rules.pattern and not all(map(rules.pattern.fullmatch, texts)))
     )
 
 
-def _has_null_word(upper: str, texts: list[str]) -> bool:
+def _has_null_word(joined: str, texts: list[str]) -> bool:
+    upper = joined.upper()
+    if upper == joined:  # Scripts write none of theirs in capitals alone.
+        return not NULL_WORDS.isdisjoint(texts)
     return not (NULL_WORDS.isdisjoint(upper.split("\0")) and SCRIPT_NULLS.isdisjoint(texts))

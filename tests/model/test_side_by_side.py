@@ -122,7 +122,7 @@ def test_two_threads_give_the_findings_of_one(engine, monkeypatch):
     sources = generate_county(1, 1, True).sources()
     data, alone = validate(sources)
     assert len(alone.findings) > 40
-    monkeypatch.setattr(runner, "_ROWS_FOR_TWO_THREADS", 0)
+    monkeypatch.setattr(runner, "ROWS_FOR_TWO_THREADS", 0)
     threads, outcome = set(), runner._outcome
     monkeypatch.setattr(
         runner, "_outcome", lambda *args: threads.add(threading.get_ident()) or outcome(*args)

@@ -24,7 +24,7 @@ from .esri_curves import with_holes_inside
 from .file_kinds import refuse_other_kind
 from .gdal_errors import gdal_failures
 from .limits import MOST_FEATURES, MOST_VERTICES, require_within
-from .ogr_columns import field_name, read_columns
+from .ogr_columns import can_read_in_bulk, field_name, read_columns
 from .ogr_sql import sql_value
 from .private_copies import PrivateCopy, journal_size
 from .shapefiles import require_matching_parts, without_deleted
@@ -66,6 +66,7 @@ class FileSource:
     subset: str = ""  # An OGR SQL filter.
     encoding: str = ""  # Of a shapefile's text, where the user overrules the file.
     copy: PrivateCopy | None = None  # Where `gdal_path` lies, if not in the file itself.
+    unread: frozenset[str] = frozenset()  # Fields to give as null, which saves reading them.
 
     def read(self, progress: Progress = SILENT) -> Records:
         name = f"{self.header.name} in {self.header.path}"
@@ -81,6 +82,8 @@ class FileSource:
             expected = layer.GetFeatureCount()
             require_within(name, expected, MOST_FEATURES, "features")
             names = [field_name(field) for field in layer.schema]
+            if self.unread and can_read_in_bulk(layer):
+                layer.SetIgnoredFields(sorted(self.unread))
             fids, columns, wkb = read_columns(
                 dataset, layer, self.encoding, expected, progress, bool(self.subset)
             )

@@ -231,7 +231,7 @@ def _decode(raw: bytes, encoding: str) -> str:
 
 
 def _bulk_batches(layer: ogr.Layer) -> Iterator[Batch]:
-    names = [field.GetName() for field in layer.schema]
+    names = ["" if field.IsIgnored() else field.GetName() for field in layer.schema]
     fid_name = layer.GetFIDColumn() or "OGC_FID"
     geometry_name = layer.GetGeometryColumn() or "wkb_geometry"
     options = [f"MAX_FEATURES_IN_BATCH={_BATCH}", "TIMEZONE=unknown"]
@@ -242,7 +242,9 @@ def _bulk_batches(layer: ogr.Layer) -> Iterator[Batch]:
         shapes = batch[geometry_name].tolist() if geometry_name in batch else [None] * len(fids)
         if set(map(type, shapes)) != {bytes}:
             shapes = [b"" if shape is None else bytes(shape) for shape in shapes]
-        yield fids, map(_runs, map(batch.pop, names)), object_array(shapes)
+        unread = Runs(object_array([None]), np.ones(1, bool), np.full(1, len(fids), np.int32))
+        fields = [_runs(batch.pop(name)) if name else unread for name in names]
+        yield fids, fields, object_array(shapes)
 
 
 def _runs(array: np.ndarray) -> Runs:

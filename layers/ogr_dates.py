@@ -40,7 +40,8 @@ def _is_early(value: Any) -> bool:
 
 def zoned_times(dataset: gdal.Dataset, layer: ogr.Layer) -> dict[int, Column]:
     """The layer's times in UTC, by field, if any may name an offset from it: Arrow drops that."""
-    indexes = [n for n, field in enumerate(layer.schema) if field.GetType() == ogr.OFTDateTime]
+    fields = enumerate(layer.schema)
+    indexes = [n for n, f in fields if f.GetType() == ogr.OFTDateTime and not f.IsIgnored()]
     if not indexes or not _may_have_offsets(dataset, layer, indexes):
         return {}
     layer.ResetReading()

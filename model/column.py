@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import repeat
+from operator import is_
 from typing import Any, Optional
 
 import numpy as np
 
-from .distinct import codes_by_first
+from .distinct import as_words, codes_by_first, first_equals
 from .progress import checkpoint
 from .values import (
     NULL_WORDS,
@@ -63,6 +64,9 @@ class Column:
     @classmethod
     def of(cls, items: Iterable[Any]) -> Column:
         checkpoint()
+        if isinstance(items, np.ndarray) and items.dtype.kind in "bif" and len(items) > _BLOCK:
+            codes, is_first = codes_by_first(first_equals(as_words(items)))
+            return cls(codes, items[is_first].astype(object))
         listed = items.tolist() if isinstance(items, np.ndarray) else list(items)
         # One pass: each value is filed under the first row that has it.
         firsts: dict[Any, int] = {}
@@ -94,6 +98,12 @@ class Column:
     def tolist(self) -> list[Any]:
         return self.values.take(self._codes).tolist()
 
+    def used(self) -> np.ndarray:
+        """Which of `values` some row has."""
+        if len(self.values) == 1:
+            return np.full(1, len(self) > 0)
+        return np.bincount(self._codes, minlength=len(self.values)) > 0
+
     def take(self, rows: np.ndarray | slice) -> Column:
         return self._with(self._codes[rows], self.values)
 
@@ -107,21 +117,21 @@ class Column:
         """`function(value, *args)` for each row."""
         return self._by_row(self._each_value(function, args, dtype, shortcut))
 
-    def mapped(self, function: Callable[..., Any], *args: Hashable) -> Column:
+    def mapped(
+        self, function: Callable[..., Any], *args: Hashable, shortcut: Shortcut | None = None
+    ) -> Column:
         """As `map`, as a column: rows with equal results share a code."""
         if (function, args) not in self._mapped:
-            results = Column.of(self._each_value(function, args, object))
-            self._mapped[function, args] = self._recoded(results)
+            results = self._each_value(function, args, object, shortcut)
+            same = all(map(is_, results, self.values))
+            # Not `self`, which would make a cycle that holds every column until a collection.
+            column = self.take(np.s_[:]) if same else self._recoded(Column.of(results))
+            self._mapped[function, args] = column
         return self._mapped[function, args]
 
     def keys(self) -> Column:
         """The values as matching sees them; "" where there is none."""
-        if "keys" not in self._mapped:
-            keys = self._each_value(match_key, (), object, _quick_keys)
-            same = np.array_equal(keys, self.values)
-            # Not `self`, which would make a cycle that holds every column until a collection.
-            self._mapped["keys"] = self.take(np.s_[:]) if same else self._recoded(Column.of(keys))
-        return self._mapped["keys"]
+        return self.mapped(match_key, shortcut=quick_keys)
 
     def blank(self) -> np.ndarray:
         """Rows that are null, empty, only spaces, or null spelled as text."""
@@ -245,7 +255,7 @@ def _joined(values: list[Any]) -> str:
     return f"{_SEPARATOR}{text}{_SEPARATOR}"
 
 
-def _quick_keys(values: list[Any]) -> list[Any] | None:
+def quick_keys(values: list[Any]) -> list[Any] | None:
     """match_key on all the text at once, where upper case is all that it would change."""
     try:
         text = "|".join(values)
@@ -268,7 +278,7 @@ def _has_no_key(value: Any) -> bool:
 def _quick_blanks(values: list[Any]) -> list[Any] | None:
     if str not in set(map(type, values)):
         return [value is None for value in values]
-    keys = _quick_keys(values)
+    keys = quick_keys(values)
     return None if keys is None else [not key for key in keys]
 
 
@@ -318,6 +328,8 @@ def combine(function: Callable[..., Any], *columns: Column) -> Column:
 
 def concatenate(*columns: Column) -> Column:
     """The columns end to end."""
+    if len(filled := [column for column in columns if len(column)]) == 1:
+        return filled[0]
     merged = Column.of(np.concatenate([column.values for column in columns]))
     starts = np.cumsum([0, *(len(column.values) for column in columns)])
     return merged.take(np.concatenate([c.codes + start for c, start in zip(columns, starts)]))

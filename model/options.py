@@ -58,6 +58,7 @@ class Options:
     previous: tuple[str, ...] = ()  # The files of an earlier delivery.
     neighbors: tuple[str, ...] = ()  # Each a neighbor's delivery, or a layer of many boundaries.
     id_range: tuple[int, int] | None = None  # The ids that a region has set aside for this agency.
+    unread: frozenset[str] = frozenset()  # Field roles that a job has no use for; they may be null.
     engine: str = ""  # shapely or qgis; the best available when empty.
     today: date = field(default_factory=date.today)
 

@@ -45,6 +45,8 @@ def as_text(value: Any) -> str:
 
 def tidy(value: Any) -> str:
     """The text without invisible characters, and with single spaces between words only."""
+    if type(value) is str and value.isalnum():
+        return value
     text = as_text(value)
     return " ".join((text if text.isprintable() else _INVISIBLE.sub("", text)).split())
 
@@ -65,7 +67,9 @@ def match_key(value: Any) -> str:
     """What matching compares: case, spacing and null against blank make no difference."""
     text = tidy(value)
     key = text.upper()
-    return "" if key in NULL_WORDS or text in SCRIPT_NULLS else key
+    if key in NULL_WORDS or text in SCRIPT_NULLS:
+        return ""
+    return value if key == value else key  # The very same text, where it is its own key.
 
 
 def is_blank(value: Any) -> bool:

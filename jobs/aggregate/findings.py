@@ -14,9 +14,9 @@ from ...checks.causes import causes_among
 from ...domains.spec import ERROR, NOTICE, FieldSpec
 from ...geometry.crs import transform
 from ...geometry.wkb import decode, encode
-from ...layers.output.append import in_parts, sample_of
 from ...layers.output.findings_file import PUBLIC_FIELDS, finding_layers
 from ...layers.output.output_layer import OutputLayer
+from ...layers.output.parts import in_parts, sample_of
 from ...model.column import Column
 from ...model.finding import FAILED, Finding, Outcome, Result
 from ...model.region import MEMBER, Tally

@@ -16,8 +16,8 @@ from ...geometry.crs import rough_metres_per_unit
 from ...geometry.wkb import decode
 from ...layers.files import open_files
 from ...layers.loading.neighbors import COMPARED_ROLES, compacted, only_rows
-from ...layers.output.append import sample_of
 from ...layers.output.output_layer import OutputLayer
+from ...layers.output.parts import sample_of
 from ...model.column import Column
 from ...model.dataset import Dataset, Layer
 from ...model.finding import Result

@@ -15,8 +15,8 @@ from ...domains.spec import LayerSpec
 from ...geometry.arrays import norm
 from ...geometry.wkb import decode
 from ...helpers.flip import mirrored_fields
-from ...layers.output.append import in_parts
 from ...layers.output.output_layer import OutputLayer
+from ...layers.output.parts import in_parts
 from ...layers.output.standard_layers import as_records, standard_layer
 from ...model.column import Column, concatenate, object_array
 from ...model.dataset import Dataset, Layer

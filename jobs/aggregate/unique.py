@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...domains.spec import FieldSpec, LayerSpec
-from ...layers.output.append import sample_of
 from ...layers.output.output_layer import OutputLayer
+from ...layers.output.parts import sample_of
 from ...model.progress import checkpoint
 from ...model.region import MEMBER_ID
 from ...model.values import as_text

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...domains.roles import DATES_OF_CHANGE
 from ...errors import InputError
 from ...layers.loading.dataset import load_dataset
 from ...layers.tables.call_list import read_call_list
@@ -30,8 +31,11 @@ from ...rules.calls.localities import community_key
 from ...rules.calls.remarks import listed
 from ...rules.calls.street_index import street_index
 from ...rules.calls.typed import Reader, Reading, reader
+from ...rules.values.coordinates import COORDINATE_ROLES
 
 _ROLES = ("roads", "addresses", "aliases", "esz", "districts")
+# Fields that play no part in a call, and differ on nearly every row.
+_NO_PART = frozenset({*COORDINATE_ROLES, "label", "parcel_id", "created", "editor"})
 _WORD = re.compile(r"[^\W\d]{3}")
 
 
@@ -63,8 +67,10 @@ def load_for_calls(sources: Sequence[Source], options: Options, progress: Progre
         raise InputError("There are no roads, address points, ESN polygons or service boundaries.")
     standard = named_standard(options) or found.standard.id
     options = replace(options, standard=standard, layer_roles=roles, neighbors=())
+    # Several earlier deliveries are put in order by their dates.
+    unread = _NO_PART if options.previous[1:] else _NO_PART | set(DATES_OF_CHANGE)
     wanted = [source for source in sources if source.header.key in roles]
-    return load_dataset(wanted, replace(options, msag=None, ali=None), progress)
+    return load_dataset(wanted, replace(options, msag=None, ali=None, unread=unread), progress)
 
 
 def prepare(data: Dataset) -> None:

@@ -81,9 +81,10 @@ class _Table:
     def pairs(self, by_place: np.ndarray) -> np.ndarray:
         return np.vstack([by_place, [np.nan, np.nan]])[self._at]
 
-    def degrees(self) -> list[list[float | None]]:
+    def degrees(self) -> list[Column]:
         degrees = self.pairs(self.answers.degrees).round(7).T
-        return np.where(np.isfinite(degrees), degrees, _NULL).tolist()
+        axes = map(Column.of, np.where(np.isfinite(degrees), degrees, np.inf))
+        return [Column(c.codes, np.where(c.values == np.inf, _NULL, c.values)) for c in axes]
 
     def agency(self, service: str) -> Column:
         sent = self.answers.sent.get(service, Column.constant(Sent(), len(self.answers.xy)))
@@ -112,6 +113,10 @@ def _joined(remarks: Remarks, name: str) -> str | None:
     return (", " if name in PART_TITLES else " ").join(getattr(remarks, name)) or None
 
 
+def _listed(texts: tuple[str, ...]) -> str | None:
+    return "; ".join(texts) or None
+
+
 def result_rows(located: Located) -> Rows:
     answers, table = located.answers, _Table(located.answers)
     remarks, near = table.remarks()
@@ -122,11 +127,11 @@ def result_rows(located: Located) -> Rows:
             columns["sheet"] = Column.of(located.rows // SHEET_STEP + 1)
     columns |= {"address": Column.of(located.asked), "match": Column.of(table.match)}
     columns |= {service: table.agency(service) for service in (*SERVICES, ESN)}
-    columns |= dict(zip(("lon", "lat"), map(Column.of, table.degrees())))
+    columns |= dict(zip(("lon", "lat"), table.degrees()))
     names = ("found", "layer", "feature_id", "side")
     columns |= {name: Column.of(table.texts(texts)) for name, texts in zip(names, answers.labels)}
     columns |= {name: remarks.mapped(_joined, name) for name in Remarks._fields}
-    columns["near"] = Column.of("; ".join(texts) or None for texts in near)
+    columns["near"] = Column.of(near).mapped(_listed)
     for service in table.further():
         taken = service.lower() in map(str.lower, columns)
         columns[f"{service}_name" if taken else service] = table.agency(service)
@@ -140,6 +145,7 @@ def as_json(located: Located) -> dict[str, Any]:
     further = table.further()
     agencies = zip(*(table.agency(name).tolist() for name in (ESN, *SERVICES, *further)))
     labels = zip(*map(table.texts, answers.labels))
+    lons, lats = (axis.tolist() for axis in table.degrees())
     results = [
         {
             "address": asked,
@@ -147,7 +153,7 @@ def as_json(located: Located) -> dict[str, Any]:
             "near": list(texts),
         }
         for asked, match, lon, lat, sent, label, said, texts in zip(
-            located.asked, table.match, *table.degrees(), agencies, labels, remarks.tolist(), near
+            located.asked, table.match, lons, lats, agencies, labels, remarks.tolist(), near
         )
     ]
     for row in np.flatnonzero(table.match == AMBIGUOUS).tolist():

@@ -13,7 +13,6 @@ from ...errors import InputError
 from ...geometry.wkb import each_point_wkb
 from ...layers.atomic import refuse_inputs, replacing
 from ...layers.files import holds_other_data
-from ...layers.output.append import in_parts, sample_of
 from ...layers.output.output_layer import OutputLayer
 from ...layers.output.write import write_layers
 from ...model.column import Column
@@ -61,5 +60,4 @@ def write_rows(path: str, rows: Rows, inputs: Iterable[str], progress: Progress 
     fields = [FieldSpec(name, name, kind, 0, "O") for name, kind in rows.fields]
     layer = OutputLayer(rows.name, "point", fields, rows.columns, rows.shapes(), rows.crs)
     with replacing(path, inputs) as scratch:
-        # As a part, since SQLite takes those several times faster than GDAL takes rows.
-        write_layers(scratch, [in_parts([sample_of(layer)], [lambda: layer])], progress)
+        write_layers(scratch, [layer], progress)

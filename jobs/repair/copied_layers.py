@@ -16,7 +16,7 @@ from ...helpers.draft import Draft
 from ...layers.files import SHAPEFILE, FileSource
 from ...layers.output.original import read_original
 from ...layers.output.output_layer import OutputLayer
-from ...model.column import Column
+from ...model.column import concatenate
 from ...model.progress import Progress
 from ...model.records import Records, Source
 from ...model.values import as_number, as_text
@@ -55,9 +55,9 @@ def copied_layers(
         before, after = (old.records, new.records) if old and new else [source.read(progress)] * 2
         layer = _as_read(after, source.header.crs)
         if isinstance(source, FileSource):
-            firsts = after.fids.tolist()
+            firsts = after.fids.copy()
             for row in np.flatnonzero(~np.isin(after.fids, before.fids)).tolist():
-                firsts[row] = plan.copy.lineage((key, firsts[row]))[-1][1]
+                firsts[row] = plan.copy.lineage((key, int(firsts[row])))[-1][1]
             with progress.watching():
                 layer = _as_stored(layer, source, before, after, firsts, driver)
         declared = layer.original.fields if layer.original and driver != SHAPEFILE else {}
@@ -97,11 +97,11 @@ def _as_stored(
     source: FileSource,
     before: Records,
     after: Records,
-    firsts: Sequence[int],
+    firsts: np.ndarray,
     driver: str,
 ) -> OutputLayer:
     """`firsts` are the fids of the features that the rows are, or were split from."""
-    original, exact = read_original(source, firsts)
+    original, exact_fids, exact = read_original(source)
     fields = [
         replace(spec, title=was.alias, value_list=was.domain)
         if (was := original.fields.get(spec.name))
@@ -110,19 +110,23 @@ def _as_stored(
     ]
     if driver == SHAPEFILE:  # It has no times, bytes or stored numbers of rows.
         return replace(layer, fields=fields, original=original)
-    places = dict(zip(before.fids.tolist(), range(len(before.fids))))
-    rows = np.array([places.get(fid, -1) for fid in firsts], np.int64)
+    rows, exact_rows = (_rows_of(firsts, among) for among in (before.fids, exact_fids))
     columns = dict(layer.columns)
     for name, column in exact.items():
-        columns[name] = _where_unchanged(column, before.columns[name], columns[name], rows)
+        # An edit only appends to a column's values, so equal codes are equal values.
+        same = np.append(before.columns[name].codes, -1)[rows] == columns[name].codes
+        both = concatenate(columns[name], column)
+        own = np.arange(len(rows))
+        columns[name] = both.take(np.where(same & (exact_rows >= 0), len(rows) + exact_rows, own))
     fids = _numbered(before.fids, after.fids) if original.fid_name else None
     return replace(layer, fields=fields, columns=columns, original=original, fids=fids)
 
 
-def _where_unchanged(exact: Column, before: Column, after: Column, rows: np.ndarray) -> Column:
-    """An edit only appends to a column's values, so equal codes are equal values."""
-    changed = np.flatnonzero(np.append(before.codes, -1)[rows] != after.codes)
-    return exact.edited(np.arange(len(rows)), changed.tolist(), after.take(changed).tolist())
+def _rows_of(fids: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """-1 for one that is not there."""
+    order = np.append(np.argsort(among, kind="stable"), -1)
+    rows = order[np.searchsorted(among, fids, sorter=order[:-1])]
+    return np.where(np.append(among, 0)[rows] == fids, rows, -1)
 
 
 def _numbered(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:

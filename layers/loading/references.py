@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...model.dataset import Dataset
@@ -41,6 +42,7 @@ def _histories(options: Options, standard: str, progress: Progress) -> dict[str,
         headers = [source.header for source in sources]
         mappings = fitting_mappings(headers, options)
         earlier = Options(standard, mappings=mappings, engine=options.engine, today=options.today)
+        earlier = replace(earlier, unread=options.unread)
         found = detect(headers, earlier)
         layers = read_role_layers(sources, found, earlier, progress.part(0.0, 0.0))
         for table in Dataset(found.standard, layers, earlier).tables:

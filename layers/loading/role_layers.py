@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ...model.collector import release_freed_memory
 from ...model.dataset import Layer
@@ -10,6 +11,7 @@ from ...model.options import Options
 from ...model.progress import Progress
 from ...model.records import Source
 from ...model.side_by_side import Job, side_by_side
+from ...model.table import bind_fields
 from ...recognition.detect import Detection, mapping_for
 from ..files import FileSource, opening_once
 
@@ -23,7 +25,7 @@ def read_role_layers(
     progress: Progress,
     meanwhile: Callable[[], object] = lambda: None,
 ) -> list[Layer]:
-    wanted = [source for source in sources if source.header.key in found.roles]
+    wanted = [_narrowed(s, found, options) for s in sources if s.header.key in found.roles]
     # The other thread starts at the end, and the addresses take as long as all the rest.
     queue = sorted(wanted, key=lambda source: found.roles[source.header.key].role == "addresses")
     # A layer that QGIS holds is read on this thread.
@@ -39,3 +41,12 @@ def read_role_layers(
         Layer(read[header.key], found.roles[header.key], mapping_for(header, options))
         for header in (source.header for source in wanted)
     ]
+
+
+def _narrowed(source: Source, found: Detection, options: Options) -> Source:
+    if not options.unread or not isinstance(source, FileSource):
+        return source
+    header = source.header
+    fields = bind_fields(header, found.roles[header.key], mapping_for(header, options))
+    used = {info.name for role, info in fields.items() if role not in options.unread}
+    return replace(source, unread=frozenset(info.name for info in fields.values()) - used)

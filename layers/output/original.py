@@ -3,23 +3,30 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
 from osgeo import gdal, ogr
 
 from ...model.column import Column
 from ...model.progress import checkpoint
-from ..files import GEODATABASE, FileSource, open_dataset
+from ..files import GEODATABASE, GEOPACKAGE, FileSource, open_dataset
 from ..gdal_errors import gdal_failures
 from ..ogr_columns import field_name
+from ..ogr_sql import quoted
 
 # Reading cuts a time to the second and drops its zone, and makes text of bytes.
 _NOT_READ_WHOLE = (ogr.OFTDateTime, ogr.OFTBinary)
+# In a GeoPackage, the values that a copy would not store just so.
+_NOT_PLAIN = {
+    ogr.OFTDateTime: "{0} IS NOT strftime('%Y-%m-%dT%H:%M:%S.000Z', {0}, '+0 days')",
+    ogr.OFTBinary: "{0} IS NOT NULL",
+}
 _GDAL_TIME = "%Y/%m/%d %H:%M:%S"
 
 
@@ -49,8 +56,8 @@ class Original:
     fields: Mapping[str, Declaration]
 
 
-def read_original(source: FileSource, fids: Sequence[int]) -> tuple[Original, dict[str, Column]]:
-    """And the fields that reading does not keep whole, for these rows of the layer."""
+def read_original(source: FileSource) -> tuple[Original, np.ndarray, dict[str, Column]]:
+    """And the values that reading may not keep whole: the fids of their rows, and their fields."""
     header = source.header
     dataset = open_dataset(source.gdal_path, shown=header.path)
     with gdal_failures(f"{header.name} in {header.path} cannot be read"):
@@ -64,14 +71,17 @@ def read_original(source: FileSource, fids: Sequence[int]) -> tuple[Original, di
         ]
         with suppress(TypeError):  # A name that is not UTF-8. This only saves time.
             layer.SetIgnoredFields([*others, "OGR_GEOMETRY"])
+            if wanted and header.format == GEOPACKAGE:
+                tests = (_NOT_PLAIN[fields[name].type].format(quoted(name)) for name in wanted)
+                layer.SetAttributeFilter(" OR ".join(tests))
         texts = {}
         for feature in iter(layer.GetNextFeature, None) if wanted else ():
             checkpoint()
             texts[feature.GetFID()] = list(map(feature.GetFieldAsString, wanted.values()))
-    by_field = zip(*(texts.get(fid, [""] * len(wanted)) for fid in fids))
+    by_field = zip(*texts.values())
     in_geodatabase = header.format == GEODATABASE
     columns = (Column.of(cells).mapped(_verbatim, in_geodatabase) for cells in by_field)
-    return original, dict(zip(wanted, columns))
+    return original, np.array(list(texts), np.int64), dict(zip(wanted, columns))
 
 
 def _verbatim(text: str, in_geodatabase: bool) -> Verbatim | None:

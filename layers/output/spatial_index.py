@@ -4,29 +4,18 @@ from __future__ import annotations
 
 import math
 import sqlite3
-from collections.abc import Sequence
-from itertools import chain
+import struct
 
 import numpy as np
 
 from ...model.progress import checkpoint
 from ..ogr_sql import quoted
+from .sql_inserts import insert_rows
 
 # As SQLite stores it: a node is its depth, its count of cells, and the cells, all big-endian.
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
 _HEAD_BYTES, _ROOT = 4, 1
 _BATCH = 100_000
-_MOST_VALUES = 999  # In one statement, before SQLite 3.32.
-
-
-def insert_rows(database: sqlite3.Connection, into: str, columns: Sequence[list]) -> None:
-    """Many rows a statement, which takes a third less time than one. `into` comes quoted."""
-    values, row = list(chain.from_iterable(zip(*columns))), f"({', '.join('?' * len(columns))})"
-    step = max(_MOST_VALUES // len(columns), 1) * len(columns)
-    for start in range(0, len(values), step):
-        some = values[start : start + step]
-        rows = ", ".join([row] * (len(some) // len(columns)))
-        database.execute(f"INSERT INTO {into} VALUES {rows}", some)  # nosec B608 # Quoted.
 
 
 def index_boxes(boxes: np.ndarray) -> np.ndarray:
@@ -44,26 +33,22 @@ def fill_index(database: sqlite3.Connection, name: str, ids: np.ndarray, boxes: 
     while len(ids):
         order = _tiled(boxes, capacity)
         cells = np.empty(len(ids), _CELL)
-        cells["id"], cells["box"] = ids[order], boxes[order]
+        boxes = boxes.take(order, 0)
+        cells["id"], cells["box"] = ids.take(order), boxes
         starts = np.arange(0, len(ids), capacity)
         is_root = len(starts) == 1
         numbers = np.arange(len(starts), dtype=np.int64) + (_ROOT if is_root else unused)
-        database.executemany(
-            f"INSERT OR REPLACE INTO {nodes} VALUES (?, ?)",
-            (
-                (number, _node(cells[start : start + capacity], depth * is_root, size))
-                for number, start in zip(numbers.tolist(), starts.tolist())
-            ),
-        )
+        packed = _nodes(cells, capacity, depth * is_root, size)
+        insert_rows(database, f"INSERT OR REPLACE INTO {nodes}", [numbers.tolist(), packed])
         holders = np.empty(len(ids), np.int64)
         holders[order] = numbers[np.arange(len(ids)) // capacity]
         for first in range(0, len(ids), _BATCH):
             checkpoint()
             pairs = [part[first : first + _BATCH].tolist() for part in (ids, holders)]
-            insert_rows(database, parents if depth else rows, pairs)
+            insert_rows(database, f"INSERT INTO {parents if depth else rows}", pairs)
         if is_root:
             return
-        low, high = (side.reduceat(boxes[order], starts) for side in (np.minimum, np.maximum))
+        low, high = (side.reduceat(boxes, starts) for side in (np.minimum, np.maximum))
         ids, boxes = numbers, np.where([True, False] * 2, low, high)
         depth, unused = depth + 1, unused + len(starts)
 
@@ -71,10 +56,17 @@ def fill_index(database: sqlite3.Connection, name: str, ids: np.ndarray, boxes: 
 def _tiled(boxes: np.ndarray, capacity: int) -> np.ndarray:
     """An order in which each run of `capacity` boxes lies close together."""
     strip = capacity * math.ceil(math.sqrt(len(boxes) / capacity))
-    eastward = np.argsort(boxes[:, 0], kind="stable")
-    return eastward[np.lexsort((boxes[eastward, 2], np.arange(len(boxes)) // strip))]
+    order = np.argsort(boxes[:, 0])
+    for start in range(0, len(order), strip):
+        some = order[start : start + strip]
+        some[:] = some.take(np.argsort(boxes[some, 2]))
+    return order
 
 
-def _node(cells: np.ndarray, depth: int, size: int) -> bytes:
-    head = depth.to_bytes(2, "big") + len(cells).to_bytes(2, "big")
-    return (head + cells.tobytes()).ljust(size, b"\0")
+def _nodes(cells: np.ndarray, capacity: int, depth: int, size: int) -> list[bytes]:
+    packed, step = cells.tobytes(), capacity * _CELL.itemsize
+    pieces = (packed[at : at + step] for at in range(0, len(packed), step))
+    return [
+        (struct.pack(">HH", depth, len(piece) // _CELL.itemsize) + piece).ljust(size, b"\0")
+        for piece in pieces
+    ]

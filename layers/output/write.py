@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +19,8 @@ from ...model.column import object_array
 from ...model.progress import SILENT, Progress
 from ..files import GEODATABASE, GEOPACKAGE, SHAPEFILE
 from ..gdal_errors import gdal_failures
-from .append import fill_geopackage
 from .output_layer import OutputLayer
+from .sqlite_rows import Filling, Rows, fill_geopackage, suits_sqlite
 from .write_schema import (
     Domains,
     StoredField,
@@ -78,8 +79,8 @@ def write_layers(
     if path.is_file() or (path.is_dir() and any(path.iterdir())):
         raise InputError(f"{sentence}: it exists already.")
     notes: list[str] = []
-    filled_later = driver == GEOPACKAGE and any(layer.parts is not None for layer in layers)
-    declaring = progress.part(0.0, 0.0) if filled_later else progress
+    fillings: list[Filling] = []
+    declaring = progress.part(0.0, 0.1 if driver == GEOPACKAGE else 1.0)
     starts = offsets(np.array([len(layer) + 1 for layer in layers], np.int64)).tolist()
     with gdal_failures(sentence) as failures:
         dataset = gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
@@ -93,26 +94,41 @@ def write_layers(
                 part.step(0.0, f"Writing {layer.name}")
                 layer = without_measures(layer) if driver == GEODATABASE else layer
                 fields = stored_fields(layer, driver, notes)
-                target = _create_layer(dataset, layer, feature_dataset, notes)
+                kind, parts = geometry_type(layer, driver, notes), _parts(layer, fields, driver)
+                later = driver == GEOPACKAGE and (
+                    layer.parts is not None or suits_sqlite(layer, fields, kind)
+                )
+                target = _create_layer(dataset, layer, kind, feature_dataset, not later, notes)
                 _require(target is not None, failures)
                 _create_fields(target, layer, fields, domains, notes)
                 _require(not failures, failures)
-                if layer.parts is None:
-                    _write_rows(target, layer, fields, driver, part, failures)
-                for done, load in enumerate(parts := () if filled_later else layer.parts or ()):
-                    rows, share = load(), part.part(done / len(parts), (done + 1) / len(parts))
-                    rows = without_measures(rows) if driver == GEODATABASE else rows
-                    stored = stored_fields(rows, driver, [])
-                    _write_rows(target, rows, stored, driver, share, failures)
+                if later:
+                    fillings.append(Filling(layer, parts))
+                    continue
+                for done, load in enumerate(parts):
+                    share = part.part(done / len(parts), (done + 1) / len(parts))
+                    _write_rows(target, *load(), driver, share, failures)
         finally:
             # Closes the file now: a traceback would keep it open, and Windows could not remove it.
             target = domains = None  # type: ignore[assignment]
             _close(dataset)
-    if filled_later:
-        fill_geopackage(path, layers, progress)
+    if fillings:
+        fill_geopackage(path, fillings, progress.part(0.1, 1.0))
     if driver == GEOPACKAGE and int(gdal.VersionInfo()) < 3_07_00_00:
         _store_aliases(path, layers)
     return notes
+
+
+def _parts(
+    layer: OutputLayer, fields: Sequence[StoredField], driver: str
+) -> list[Callable[[], Rows]]:
+    def stored(load: Callable[[], OutputLayer]) -> Rows:
+        part = without_measures(load()) if driver == GEODATABASE else load()
+        return part, stored_fields(part, driver, [])
+
+    if layer.parts is None:
+        return [lambda: (layer, fields)]
+    return [partial(stored, load) for load in layer.parts]
 
 
 def _require(condition: bool, failures: list[str]) -> None:
@@ -128,7 +144,12 @@ def _close(dataset: gdal.Dataset) -> None:
 
 
 def _create_layer(
-    dataset: gdal.Dataset, layer: OutputLayer, feature_dataset: str, notes: list[str]
+    dataset: gdal.Dataset,
+    layer: OutputLayer,
+    kind: int,
+    feature_dataset: str,
+    indexed: bool,
+    notes: list[str],
 ) -> ogr.Layer | None:
     driver, spatial = dataset.GetDriver().ShortName, layer.geometry != "none"
     taken = {spec.name.lower() for spec in layer.fields}
@@ -142,7 +163,7 @@ def _create_layer(
         fid, shape = was.fid_name or fid, was.geometry_name or shape
     options = [f"FID={unused(fid)}", f"GEOMETRY_NAME={unused(shape)}"]
     if driver == GEOPACKAGE:
-        options += [] if layer.parts is None else ["SPATIAL_INDEX=NO"]  # Until it is filled.
+        options += [] if indexed else ["SPATIAL_INDEX=NO"]  # Until it is filled.
     elif driver == GEODATABASE:
         folder = layer.feature_dataset or feature_dataset
         options += [f"FEATURE_DATASET={folder}"] if folder and spatial else []
@@ -151,9 +172,7 @@ def _create_layer(
     else:
         options = ["ENCODING=UTF-8"]
     reference = spatial_reference(layer.crs) if layer.crs and spatial else None
-    target = dataset.CreateLayer(
-        layer.name, reference, geometry_type(layer, driver, notes), options
-    )
+    target = dataset.CreateLayer(layer.name, reference, kind, options)
     if target is not None and target.GetName() != layer.name:
         notes.append(f"{layer.name} is named {target.GetName()}, as the format demands.")
     return target
@@ -197,8 +216,8 @@ def _write_rows(
         feature.SetFieldBinaryFromHexString if is_bytes else feature.SetFieldString
         for is_bytes in (field.GetType() == ogr.OFTBinary for field in target.schema)
     ]
-    texts = np.concatenate([object_array([]), *(stored.texts for stored in fields)])
-    first_text = offsets(np.array([len(stored.texts) for stored in fields], np.int64))[:-1]
+    texts = np.concatenate([object_array([]), *map(_texts, fields)])
+    first_text = offsets(np.array([len(stored.values) for stored in fields], np.int64))[:-1]
     wanted = target.GetGeomType()
     # A GeoPackage would store a single line in a layer of multi-lines, against its own rules.
     promote = driver == GEOPACKAGE and wanted != ogr.wkbUnknown
@@ -235,6 +254,12 @@ def _write_rows(
                 _require(False, failures)
     if driver == GEOPACKAGE:
         target.CommitTransaction()
+
+
+def _texts(stored: StoredField) -> np.ndarray:
+    if stored.spec.type != "real":
+        return stored.values
+    return object_array(None if number is None else repr(number) for number in stored.values)
 
 
 def _store_aliases(path: Path, layers: Sequence[OutputLayer]) -> None:

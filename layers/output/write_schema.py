@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from math import isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +34,8 @@ _Z_FLAG, _M_FLAG = 0x80000000, 0x40000000
 class StoredField(NamedTuple):
     spec: FieldSpec
     definition: ogr.FieldDefn
-    texts: np.ndarray  # Each distinct value as text that GDAL parses, or None.
-    codes: np.ndarray  # A row's place in `texts`.
+    values: np.ndarray  # Each distinct one: None, a float, or text that GDAL parses.
+    codes: np.ndarray  # A row's place in `values`.
 
 
 def is_measure(field_name: str, geometry: str) -> bool:
@@ -60,25 +61,30 @@ def stored_fields(layer: OutputLayer, driver: str, notes: list[str]) -> list[Sto
         column = Column.constant(None, len(layer)) if column is None else column
         if len(column) != len(layer):
             raise ValueError(f"{spec.name} has {len(column)} values for {len(layer)} rows")
-        used = np.bincount(column.codes, minlength=len(column.values)) > 0
+        used = column.used()
         values = column.values[used].tolist()
         declare = {"text": _text, "date": _date, "real": _real}.get(spec.type, _whole)
         where = f"{spec.name} in {layer.name}"
         if was := layer.original and layer.original.fields.get(spec.name):
-            plain = [None if isinstance(value, Verbatim) else value for value in values]
+            plain = values
+            if Verbatim in set(map(type, values)):
+                plain = [None if isinstance(value, Verbatim) else value for value in values]
             definition, texts = declare(spec, plain, driver, where, notes)
-            texts = [_exact(v, was, layer, driver) or text for v, text in zip(values, texts)]
+            if plain is not values:
+                texts = [_exact(v, was, layer, driver) or text for v, text in zip(values, texts)]
             _declare_as(was, definition, texts, driver, keeps_format(layer, driver))
         else:
             definition, texts = declare(spec, values, driver, where, notes)
         if spec.title and hasattr(definition, "SetAlternativeName") and driver != SHAPEFILE:
             definition.SetAlternativeName(spec.title)
-        codes = (np.cumsum(used, dtype=np.int32) - 1)[column.codes]
+        codes = column.codes
+        if not used.all():
+            codes = (np.cumsum(used, dtype=np.int32) - 1).take(codes)
         fields.append(StoredField(spec, definition, object_array(texts), codes))
     return fields
 
 
-Declared = tuple[ogr.FieldDefn, "list[str | None]"]
+Declared = tuple[ogr.FieldDefn, list[Any]]
 
 
 def _exact(value: Any, was: Declaration, layer: OutputLayer, driver: str) -> str | None:
@@ -117,14 +123,18 @@ def _fit(texts: list[Any], was: Declaration) -> bool:
         return False
     if was.type != ogr.OFTReal:
         return all(len(text) <= was.width for text in texts if text)
-    stored = ((float(text), f"{float(text):.{was.precision}f}") for text in texts if text)
+    stored = (
+        (float(text), f"{float(text):.{was.precision}f}") for text in texts if text is not None
+    )
     return all(len(text) <= was.width and float(text) == number for number, text in stored)
 
 
 def _text(
     spec: FieldSpec, values: list[Any], driver: str, where: str, notes: list[str]
 ) -> Declared:
-    texts = [None if value is None else as_text(value) for value in values]
+    texts = values
+    if not set(map(type, values)) <= {str, type(None)}:
+        texts = [None if value is None else as_text(value) for value in values]
     present = list(filter(None, texts))
     try:
         readable = b"\0" not in "".join(present).encode()
@@ -166,13 +176,15 @@ def _date(
 def _real(
     spec: FieldSpec, values: list[Any], driver: str, where: str, notes: list[str]
 ) -> Declared:
-    numbers = _parsed(values, as_number, where, "a number")
+    numbers = values
+    if not set(map(type, values)) <= {float, type(None)} or not isfinite(sum(filter(None, values))):
+        numbers = _parsed(values, as_number, where, "a number")
     definition = ogr.FieldDefn(spec.name, ogr.OFTReal)
     if driver == SHAPEFILE:
         digits = max((len(f"{number:.0f}") for number in numbers if number), default=1)
         definition.SetWidth(min(_SHAPEFILE_WIDTH, max(24, digits + 16)))
         definition.SetPrecision(15)
-    return definition, [None if number is None else repr(number) for number in numbers]
+    return definition, numbers
 
 
 def _whole(
@@ -242,7 +254,7 @@ def geometry_type(layer: OutputLayer, driver: str, notes: list[str]) -> int:
     """The plainest type that holds every row as it is."""
     if layer.geometry == "none":
         return ogr.wkbNone
-    stored = [_type_of(head) for head in {wkb[:5] for wkb in layer.wkb if wkb}]
+    stored = wkb_types(layer)
     flat = {kind for kind, _, _ in stored}
     if layer.original and keeps_format(layer, driver):
         was = layer.original.geometry_type
@@ -261,6 +273,10 @@ def geometry_type(layer: OutputLayer, driver: str, notes: list[str]) -> int:
             notes.append(f"The arcs in {layer.name} became short lines; a shapefile has no arcs.")
     has_z, has_m = (any(kind[index] for kind in stored) for index in (1, 2))
     return ogr.GT_SetModifier(chosen, int(has_z), int(has_m))
+
+
+def wkb_types(layer: OutputLayer) -> list[tuple[int, bool, bool]]:
+    return [_type_of(head) for head in layer.wkb_heads]
 
 
 def _type_of(head: bytes) -> tuple[int, bool, bool]:

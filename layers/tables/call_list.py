@@ -20,7 +20,14 @@ from .legacy_tables import require_aligned
 from .point_tables import TABLE_SUFFIXES, open_table
 from .record_rows import record_rows
 from .sheets import read_sheets
-from .table_layout import TELEPHONE, Layout, cell_key, find_layout, number_key, without_telephones
+from .table_layout import (
+    TELEPHONE,
+    Layout,
+    cell_keys,
+    find_layout,
+    number_key,
+    without_telephones,
+)
 
 _KIND = "ali"
 # Parts that a comparison with the ALI table has no use for.
@@ -87,7 +94,12 @@ def _lines(layout: Layout, body: np.ndarray) -> Column:
         if role not in columns:
             return Column.constant("", len(body))
         read = {"number": _number, "zip": _zip, "unit": _unit}.get(role, _address_part)
-        return layout.sheet.columns[columns[role]].mapped(cell_key).take(body).mapped(read)
+        shortcut = _if_no_telephone if read is _address_part else None
+        return (
+            cell_keys(layout.sheet.columns[columns[role]])
+            .take(body)
+            .mapped(read, shortcut=shortcut)
+        )
 
     if "full_address" in columns:
         start = cells("full_address")
@@ -102,6 +114,10 @@ def _address_part(key: str) -> str:
     if not TELEPHONE.search(key) or _COORDINATES.fullmatch(key):
         return key
     return without_telephones(key)
+
+
+def _if_no_telephone(keys: list[str]) -> list[str] | None:
+    return None if TELEPHONE.search("\0".join(keys)) else keys
 
 
 def _number(value: str) -> str:
@@ -131,4 +147,6 @@ def _ending(unit: str, community: str, state: str, zip_code: str) -> tuple[str, 
 
 def _line(start: str, ending: tuple[str, ...] | str) -> str:
     """A whole address may have these parts already."""
-    return ", ".join([start, *(part for part in ending if "," not in start or part not in start)])
+    if "," in start:
+        ending = tuple(part for part in ending if part not in start)
+    return ", ".join((start, *ending))

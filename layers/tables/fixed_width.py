@@ -94,14 +94,13 @@ _FORMATS = (
 
 def nena_records(text: str, path: str) -> Cut | None:
     """None if the text is in neither format."""
-    lines = lines_of(text)
+    top = lines_of(text, _SAMPLE)
     for form in _FORMATS:
-        records = lines
-        if len(lines) == 1 and len(lines[0]) % form.size == 0:  # A mainframe ends no lines.
-            records = re.findall(f".{{{form.size}}}", lines[0])
+        unended = len(top) == 1 and len(top[0]) % form.size == 0  # A mainframe ends no lines.
+        records = re.findall(f".{{{form.size}}}", top[0]) if unended else top
         sample = [line for line in records[:_SAMPLE] if not _frame(line)]
         if sample and sum(_record(line, form) is not None for line in sample) > len(sample) / 2:
-            return _cut_records(records, form, path)
+            return _cut_records(records if unended else lines_of(text), form, path)
     return None
 
 
@@ -144,9 +143,10 @@ def _cut_records(lines: Sequence[str], form: _Format, path: str) -> Cut:
     return cut
 
 
-def lines_of(text: str) -> list[str]:
+def lines_of(text: str, most: int = 0) -> list[str]:
+    """After the `most` first lines, the rest stays in one piece."""
     plain = text.replace("\f", "").replace("\xa0", " ")
-    return re.split(r"\r\n?|\n", plain.removesuffix("\n").removesuffix("\r"))
+    return re.split(r"\r\n?|\n", plain.removesuffix("\n").removesuffix("\r"), maxsplit=most)
 
 
 def looks_aligned(text: str, delimiter: str) -> bool:

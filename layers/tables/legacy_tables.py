@@ -27,6 +27,7 @@ from .table_layout import (
     TELEPHONE,
     Layout,
     cell_key,
+    cell_keys,
     find_layout,
     number_key,
     require_clear,
@@ -112,7 +113,7 @@ def require_aligned(layout: Layout, body: np.ndarray, path: str, kind: str) -> N
     usual = int(np.bincount(sheet.widths[body]).argmax())
     expected = int(sheet.widths[layout.header]) if layout.header >= 0 else usual
     # Some programs end every row but the header with a delimiter.
-    beyond = [column.take(body).mapped(cell_key).equals("") for column in sheet.columns[expected:]]
+    beyond = [cell_keys(column).take(body).equals("") for column in sheet.columns[expected:]]
     if usual > expected and all(blank[sheet.widths[body] == usual].all() for blank in beyond):
         expected = usual
     used = layout.columns.values()

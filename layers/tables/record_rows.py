@@ -12,7 +12,7 @@ from ...model.row_numbers import SetAside
 from ...rules.addressing.parsing.words import short_forms
 from .column_names import plain_name
 from .sheets import TOP, Sheet
-from .table_layout import TELEPHONE, Layout, cell_key, number_key
+from .table_layout import TELEPHONE, Layout, cell_key, cell_keys, number_key
 
 _FOOTER_KEYS = "TOTALS?|SUBTOTALS?|COUNT|PAGE|END|RECORDS?|RECS?|ROWS?|LINES|ENTRIES"
 _FOOTER_WORDS = (
@@ -30,9 +30,9 @@ def record_rows(layout: Layout) -> tuple[np.ndarray, SetAside]:
     A row in doubt is a record: as a miss it is seen, and set aside it would raise the rate.
     """
     sheet = layout.sheet
-    used = [sheet.columns[index].mapped(cell_key) for index in layout.columns.values()]
+    used = [cell_keys(sheet.columns[index]) for index in layout.columns.values()]
     street = layout.columns["full_address" if "full_address" in layout.columns else "street_name"]
-    named = ~sheet.columns[street].mapped(cell_key).equals("")
+    named = ~cell_keys(sheet.columns[street]).equals("")
     filled = np.sum([~column.equals("") for column in used], axis=0)
     cells = np.sum([~column.equals("") for column in sheet.columns], axis=0)
     left = np.ones(len(sheet.rows), bool)
@@ -55,7 +55,8 @@ def record_rows(layout: Layout) -> tuple[np.ndarray, SetAside]:
         put_aside(
             "above the first record", order < _first_numbered(layout, left & (named | (cells > 1)))
         )
-    short = _in_every_cell(sheet, left & ((filled <= 2) | ~named), _FOOTER_CELL.fullmatch)
+    short = left & ((filled <= 2) | ~named)
+    short = _in_every_cell(sheet, short, _FOOTER_CELL.fullmatch)
     put_aside("total or page number", _where(sheet, short, _is_footer))
     put_aside("total or page number", _where(sheet, left & ~named, _is_labelled_total))
     alone = left & (cells == 1)
@@ -69,10 +70,10 @@ def record_rows(layout: Layout) -> tuple[np.ndarray, SetAside]:
 
 
 def _in_every_cell(sheet: Sheet, among: np.ndarray, test: Callable[[str], object]) -> np.ndarray:
-    """Each column is judged only in the rows that are still in question."""
+    """Each column is judged only in the rows that are still in question, the quickest first."""
     rows = np.flatnonzero(among)
-    for column in sheet.columns:
-        keys = Column.of(column.take(rows).tolist()).mapped(cell_key)
+    for column in sorted(sheet.columns, key=lambda column: len(column.values)):
+        keys = cell_keys(Column.of(column.take(rows).tolist()))
         rows = rows[keys.map(test).astype(bool)]
     return np.isin(np.arange(len(among)), rows)
 
@@ -101,7 +102,7 @@ def _is_empty(key: str) -> bool:
 
 
 def _is_rule(key: str) -> bool:
-    return not plain_name(key) and "?" not in key
+    return not key[:1].isalnum() and not plain_name(key) and "?" not in key
 
 
 def _is_footer(cells: list[str]) -> bool:

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
-from ...model.column import Column
+from ...model.column import Column, quick_keys
 from ...model.values import match_key
 from ...rules.addressing.parsing.numbers import house_number, parse_number
 from ...rules.addressing.parsing.words import short_forms
@@ -51,6 +51,16 @@ class Layout(NamedTuple):
 
 def cell_key(value: str) -> str:
     return match_key(cell_text(value))
+
+
+def cell_keys(column: Column) -> Column:
+    return column.mapped(cell_key, shortcut=_plain_cell_keys)
+
+
+def _plain_cell_keys(values: list[Any]) -> list[Any] | None:
+    keys = quick_keys(values)
+    joined = "|".join(["", *(keys or ())])
+    return None if "|'" in joined or '|="' in joined else keys
 
 
 def without_telephones(key: str) -> str:

@@ -149,12 +149,14 @@ def shared_codes(one: Column, other: Column) -> tuple[np.ndarray, np.ndarray]:
 
 def point_labels(addresses: Table, rows: np.ndarray, with_unit: np.ndarray | bool = True) -> list:
     """As a person would write them, with the community."""
-    units = np.where(
-        with_unit, np.array(points(addresses).unit_text.take(rows).tolist(), object), ""
-    )
-    columns = (number_texts(addresses), street_names(addresses), localities(addresses).shown)
-    number, street, town = (column.take(rows).tolist() for column in columns)
-    return [
-        f"{join_words(*words)}, {place}" if place else join_words(*words)
-        for *words, place in zip(number, street, units.tolist(), town)
-    ]
+    units = points(addresses).unit_text.take(rows)
+    has_unit = Column.of(np.broadcast_to(with_unit, len(rows)))
+    street, town = street_names(addresses).take(rows), localities(addresses).shown.take(rows)
+    ends = combine(_after_the_number, street, units, has_unit, town).tolist()
+    numbers = number_texts(addresses).take(rows).tolist()
+    return [number + end if number else end.removeprefix(" ") for number, end in zip(numbers, ends)]
+
+
+def _after_the_number(street: str, unit: str, has_unit: bool, town: str) -> str:
+    words = join_words(street, unit if has_unit else "")
+    return f"{' ' * bool(words)}{words}{', ' * bool(town)}{town}"

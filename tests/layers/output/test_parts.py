@@ -9,8 +9,8 @@ from osgeo import ogr
 from ng911_toolkit.domains.spec import FieldSpec
 from ng911_toolkit.geometry.wkb import point_wkb
 from ng911_toolkit.layers.files import open_files
-from ng911_toolkit.layers.output.append import in_parts, sample_of
 from ng911_toolkit.layers.output.output_layer import OutputLayer
+from ng911_toolkit.layers.output.parts import in_parts, sample_of
 from ng911_toolkit.layers.output.write import write_layers
 from ng911_toolkit.model.column import Column, object_array
 

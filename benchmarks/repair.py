@@ -2,11 +2,10 @@
 
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import qgis.core  # noqa: F401  The desktop has it loaded; its import is no part of either job.
-from run import ROADS, longest_wait
+from run import ROADS, longest_wait, timed
 
 from ng911_toolkit.jobs.repair.engine import plan_repairs
 from ng911_toolkit.jobs.repair.files import repair_to_file
@@ -36,19 +35,14 @@ def damaged_county(folder, roads, lasting):
     return path
 
 
-def cpu_timed(function, *arguments):
-    started = time.process_time()
-    return function(*arguments), time.process_time() - started
-
-
 def repair(folder, roads=ROADS):
     for lasting, title in ((False, "Slips"), (True, "Slips, and faults that need a person")):
         path = damaged_county(folder, roads, lasting)
         validate(open_files([path]))  # So that neither pays for imports.
-        (data, result), once = cpu_timed(validate, open_files([path]))
-        (plan, wait), planning = cpu_timed(longest_wait, plan_repairs, data, result)
+        (data, result), once = timed(validate, open_files([path]))
+        (plan, wait), planning = timed(longest_wait, plan_repairs, data, result)
         copy = path.with_name(f"{path.stem}-repaired.gpkg")
-        _, whole = cpu_timed(repair_to_file, open_files([path]), Options(), copy)
+        _, whole = timed(repair_to_file, open_files([path]), Options(), copy)
         print(
             f"{title}: {plan.summary} {len(plan.dropped):,} left out.\n"
             f"  Validation {once:.1f} s. Repair {planning:.1f} s, {planning / once:.1f} times; "

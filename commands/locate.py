@@ -71,9 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
             rows = results.result_rows(located)
             write_rows(arguments.output, rows, inputs, progress.part(0.7, 1.0))
     if arguments.json:
-        # Indenting a long list would take longer than looking it up.
-        indent = None if table else 2
-        print(json.dumps(results.as_json(located), indent=indent, check_circular=False))
+        text = results.as_json(located)
+        print(text if table else json.dumps(json.loads(text), indent=2))
     else:
         wrote = [f"Wrote {arguments.output}"] if arguments.output else []
         print("\n".join([*results.as_lines(located), *wrote]))

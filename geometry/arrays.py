@@ -84,6 +84,17 @@ def norm(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(dot(vectors, vectors))
 
 
+def corners(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least x and y, and the greatest, passing over NaN."""
+    low, high = ([end.reduce(axis) for axis in xy.T] for end in (np.fmin, np.fmax))
+    return np.array(low), np.array(high)
+
+
+def inside(xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    x, y = xy.T
+    return (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1])
+
+
 def as_complex(xy: np.ndarray) -> np.ndarray:
     """One sortable number a point."""
     return np.ascontiguousarray(xy, np.float64).view(np.complex128).ravel()

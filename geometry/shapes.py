@@ -62,6 +62,8 @@ class Shapes:
     @cached_property
     def boxes(self) -> np.ndarray:
         """Each row's west, south, east and north; NaN if it has no geometry."""
+        if len(self.xy) == len(self) and self.present.all():
+            return self.xy.repeat(2, axis=0).reshape(-1, 4)
         boxes = np.full((len(self), 4), np.nan)
         firsts = self.starts[self.row_starts[:-1][self.present]]
         if len(firsts):

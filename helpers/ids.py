@@ -6,6 +6,7 @@ import re
 import uuid
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def id_roles(spec: LayerSpec) -> list[str]:
     return [field.role for field in fields if field and field.format in _MADE_FORMATS]
 
 
+@lru_cache(maxsize=2**16)  # Each round of a repair asks for every road's.
 def id_number(text: str) -> int:
     """The id's place in its sequence; 0 if it has none."""
     if text.isascii() and text.isdigit() and len(text) <= 18:
@@ -109,7 +111,8 @@ def _highest_in_use(table: Table, role: str, known: list[str]) -> int:
     if table.role == "roads" and role == link_role(table) and known:
         form = _common_pattern(known)[:2]
         for other in table.data.tables:
-            links = {text for link in ("road_link", "route_link") for text in _ids(other, link)}
+            columns = (other.column(link) for link in ("road_link", "route_link"))
+            links = {written(text) for column in columns for text in column.values[column.used()]}
             numbers.append(highest_number(t for t in links if _pattern_of(t)[:2] == form))
     return max(numbers)
 
@@ -221,6 +224,7 @@ def _common_pattern(ids: list[str]) -> Pattern:
     return Pattern()
 
 
+@lru_cache(maxsize=2**16)
 def _pattern_of(text: str) -> Pattern:
     if found := _GUID.search(text):
         case = "lower" if found[0].islower() else "upper"

@@ -15,8 +15,9 @@ from ..model.progress import checkpoint
 from ..model.spatial import lines
 from ..model.table import Table
 from ..model.values import as_number
-from ..rules.addressing.matching import address_matches
+from ..rules.addressing.matching import matches_among
 from ..rules.addressing.ranges import BOTH, numbers, side_ranges
+from ..rules.addressing.streets import street_keys
 from .draft import Draft, by_name
 from .fields import fill_parity
 from .range_shares import NO_HOUSES, NO_SHARE, Houses, Share, in_one_block, number_like, share_range
@@ -39,8 +40,10 @@ class Split(NamedTuple):
 
 def split_roads(draft: Draft, places: Mapping[int, Sequence[Any]], cutter: Cutter) -> list[Split]:
     """`places` are points in the frame's metres, by road row. The first piece keeps the id."""
-    roads, houses, splits = draft.before["roads"], _houses(draft), []
-    for stack in stacks(roads, places):
+    roads, splits = draft.before["roads"], []
+    groups = list(stacks(roads, places))
+    houses = _houses(draft, [row for stack in groups for row in stack])
+    for stack in groups:
         checkpoint()
         first = stack[0]
         cuts, xy = _cuts(roads, first, [point for row in stack for point in places.get(row, ())])
@@ -54,7 +57,7 @@ def split_roads(draft: Draft, places: Mapping[int, Sequence[Any]], cutter: Cutte
 
 def separate_roads(draft: Draft, parts: Mapping[int, Sequence[bytes]]) -> list[Split]:
     """Makes a road of each part. `parts` are by road row, in the order that the road has them."""
-    roads, houses, splits = draft.before["roads"], _houses(draft), []
+    roads, houses, splits = draft.before["roads"], _houses(draft, list(parts)), []
     for row, shapes in parts.items():
         ends = np.cumsum([norm(np.diff(path, axis=0)).sum() for path in roads.shapes.paths(row)])
         if len(ends) == len(shapes) > 1:
@@ -62,9 +65,11 @@ def separate_roads(draft: Draft, parts: Mapping[int, Sequence[bytes]]) -> list[S
     return _finish(draft, splits, houses)
 
 
-def _houses(draft: Draft) -> _HousesByRoad | None:
+def _houses(draft: Draft, rows: list[int]) -> _HousesByRoad | None:
     addresses = draft.before.get("addresses")
-    return _HousesByRoad(addresses, draft.before["roads"]) if addresses and len(addresses) else None
+    if not (addresses and len(addresses)):
+        return None
+    return _HousesByRoad(addresses, draft.before["roads"], np.array(rows, np.int64))
 
 
 def _finish(draft: Draft, splits: list[Split], houses: _HousesByRoad | None) -> list[Split]:
@@ -179,16 +184,16 @@ def _relink_addresses(
     draft: Draft, addresses: Table, houses: _HousesByRoad, splits: list[Split], ids: dict[int, Any]
 ) -> None:
     roads = draft.before["roads"]
-    matches, keys = address_matches(addresses, roads), link_keys(roads)
+    keys = link_keys(roads)
     for role in filter(addresses.has, ("road_link", "route_link")):
         links = Links(addresses, role, roads)
         for split in splits:
             rows = links.to(split.row)
             for row, fraction in zip(rows.tolist(), houses.fractions(rows, split.row).tolist()):
                 piece = int(np.searchsorted(split.cuts, np.nan_to_num(fraction)))
-                if matches.road[row] == split.row:
-                    piece = _holder(split.shares[matches.side[row]], houses.number[row], piece)
-                elif matches.road[row] >= 0 and keys[matches.road[row]] == keys[split.row]:
+                if houses.road[row] == split.row:
+                    piece = _holder(split.shares[houses.side[row]], houses.number[row], piece)
+                elif houses.road[row] >= 0 and keys[houses.road[row]] == keys[split.row]:
                     continue  # It is on another road with the same id.
                 link = ids[split.fids[piece]] if piece else addresses.column(role)[row]
                 draft.change(addresses, addresses.fids[row], by_name(addresses, {role: link}))
@@ -214,13 +219,20 @@ def _copy_aliases(draft: Draft, aliases: Table, splits: list[Split], ids: dict[i
 
 
 class _HousesByRoad:
-    def __init__(self, addresses: Table, roads: Table) -> None:
+    def __init__(self, addresses: Table, roads: Table, split: np.ndarray) -> None:
+        """Only the addresses that are on the streets of these roads, or name one, are matched."""
         self.number = numbers(addresses)
         self._xy, self._lines = addresses.shapes.first_points, lines(roads)
-        matches = address_matches(addresses, roads)
-        keys = np.where(addresses.shapes.present, matches.road * 2 + matches.side, -1)
-        self._order = np.argsort(keys)
-        self._keys = keys[self._order]
+        concerned = street_keys(addresses).isin(street_keys(roads).take(split).tolist())
+        for role in filter(addresses.has, ("road_link", "route_link")):
+            concerned |= addresses.keys(role).isin(link_keys(roads).take(split).tolist())
+        rows = np.flatnonzero(concerned)
+        matches = matches_among(addresses, roads, rows)
+        self.road, self.side = np.full((2, len(addresses)), -1)
+        self.road[rows], self.side[rows] = matches.road, matches.side
+        keys = np.where(addresses.shapes.present[rows], matches.road * 2 + matches.side, -1)
+        order = np.argsort(keys, kind="stable")
+        self._order, self._keys = rows[order], keys[order]
 
     def on(self, road: int, side: int) -> Houses:
         key = road * 2 + side

@@ -129,6 +129,10 @@ class Column:
             self._mapped[function, args] = column
         return self._mapped[function, args]
 
+    def nulled(self, value: Any) -> Column:
+        """With None in place of this value. The column must not hold None already."""
+        return Column(self._codes, np.where(self.values == value, np.array(None), self.values))
+
     def keys(self) -> Column:
         """The values as matching sees them; "" where there is none."""
         return self.mapped(match_key, shortcut=quick_keys)
@@ -181,17 +185,18 @@ class Column:
         """The rows `kept` (-1 makes a new one), with `rows` of the result set to `new`."""
         lookup = self._lookup
         if lookup is None:  # A few values are found sooner than all are indexed.
-            found = np.flatnonzero(self._values_among(new))
+            found = np.flatnonzero(self._values_among(new) if len(new) else [])
             lookup = dict(zip(self.values[found].tolist(), found.tolist()))
         added: dict[Any, int] = {}
         for value in new:
             if value not in lookup and value not in added:
                 added[value] = len(self.values) + len(added)
-        codes = np.append(self._codes.astype(np.int32, copy=False), np.int32(0))[kept]
+        codes = np.append(self._codes.astype(np.int32, copy=False), np.int32(0)).take(kept)
         codes[list(rows)] = [added[value] if value in added else lookup[value] for value in new]
         if np.array_equal(codes, self._codes):
             return self
-        column = self._with(codes, np.concatenate([self.values, object_array(added)]))
+        values = np.concatenate([self.values, object_array(added)]) if added else self.values
+        column = self._with(codes, values)
         if lookup is self._lookup:
             column._lookup = {**lookup, **added} if added else lookup
         return column
@@ -202,8 +207,8 @@ class Column:
     def _by_row(self, by_value: np.ndarray) -> np.ndarray:
         if len(by_value) == 1:
             return np.broadcast_to(by_value, len(self)).copy()
-        if by_value.dtype == bool and not by_value.any():
-            return np.zeros(len(self), bool)
+        if by_value.dtype == bool and (count := np.count_nonzero(by_value)) < 2:
+            return self._codes == int(by_value.argmax()) if count else np.zeros(len(self), bool)
         return by_value.take(self._codes)
 
     def _recoded(self, by_value: Column) -> Column:

@@ -75,12 +75,16 @@ class Records:
         touched = np.flatnonzero(np.isin(fids, list(edits))).tolist()
         by_row = {row: edits[int(fids[row])] for row in touched}
 
-        columns = {}
-        for name, column in self.columns.items():
-            rows = [row for row in touched if name in by_row[row].values or kept[row] < 0]
-            if rows or not same_rows:
-                column = column.edited(kept, rows, [by_row[row].values.get(name) for row in rows])
-            columns[name] = column
+        cells: dict[str, dict[int, Any]] = {name: {} for name in self.columns}
+        for row, edit in by_row.items():
+            for name in self.columns if kept[row] < 0 else edit.values.keys() & cells.keys():
+                cells[name][row] = edit.values.get(name)
+        columns = {
+            name: column.edited(kept, list(cells[name]), list(cells[name].values()))
+            if cells[name] or not same_rows
+            else column
+            for name, column in self.columns.items()
+        }
 
         wkb = np.append(self.wkb, object_array([b""]))[kept]
         moved = [row for row in touched if by_row[row].wkb not in (None, wkb[row])]

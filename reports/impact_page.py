@@ -8,6 +8,7 @@ from html import escape
 
 import numpy as np
 
+from ..geometry.arrays import corners, inside
 from ..geometry.shapes import Shapes
 from ..model.dataset import Dataset
 from ..model.table import Table
@@ -171,10 +172,10 @@ def _map(impact: Impact) -> str:
 def _bounds(xy: np.ndarray, earlier: Dataset) -> tuple[np.ndarray, np.ndarray]:
     """Without a point that was dragged far away, which would shrink the county to a dot."""
     known = np.concatenate([table.shapes.xy for table in earlier.tables])
-    low, high = np.nanmin(known, axis=0), np.nanmax(known, axis=0)
+    low, high = corners(known)
     margin = np.maximum((high - low) / 2, _LEAST_VIEW)
-    near = xy[((xy >= low - margin) & (xy <= high + margin)).all(axis=1)]
-    return (near.min(axis=0), near.max(axis=0)) if len(near) else (xy.min(axis=0), xy.max(axis=0))
+    near = inside(xy, low - margin, high + margin)
+    return corners(xy.compress(near, 0) if near.any() else xy)
 
 
 def _tables(state: State, services: set[str]) -> Iterator[Table]:

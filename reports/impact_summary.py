@@ -95,11 +95,7 @@ def impact_lines(impact: Impact, most: int = 40) -> list[str]:
 
 def stored_columns(impact: Impact) -> dict[str, Column]:
     """As the layer and the JSON have them, with null for no text."""
-    columns = ((name, impact.effects.columns[name]) for name in Effect._fields)
-    return {
-        name: Column(column.codes, np.where(column.values == "", np.array(None), column.values))
-        for name, column in columns
-    }
+    return {name: impact.effects.columns[name].nulled("") for name in Effect._fields}
 
 
 def impact_json(impact: Impact) -> dict[str, Any]:

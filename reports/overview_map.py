@@ -7,6 +7,7 @@ import numpy as np
 from ..domains.spec import ERROR, NOTICE
 from ..geometry.arrays import run_starts
 from ..geometry.shapes import Shapes
+from ..model.column import Column
 from ..model.dataset import Dataset
 from ..model.finding import OPEN, Result
 
@@ -57,7 +58,10 @@ def draw_map(
     paths = {name: _line_data(shapes, pixels(shapes.xy)) for name, shapes in backdrop.items()}
     for severity, xy in dots.items():
         cells = pixels(xy) // 3 * 3
-        spots = cells[np.unique(cells @ (2**22, 1), return_index=True)[1]].tolist()
+        keys = Column.of(cells[:, 0] * 2**22 + cells[:, 1])
+        firsts = np.zeros(len(keys.values), np.int64)
+        firsts[keys.codes] = np.arange(len(cells))
+        spots = sorted(cells[firsts].tolist())
         paths[severity] = "".join(f"M{x} {y}h0.1" for x, y in spots)
     width, height = np.ceil((high - low) * scale).astype(int) + 2 * _MARGIN
     drawn = "".join(f'<path class="{name}" d="{d}"/>' for name, d in paths.items() if d)

@@ -16,9 +16,10 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..layers.atomic import replacing
 from ..layers.gdal_errors import gdal_failures
-from ..model.column import Column
+from ..model.column import Column, object_array
 from ..model.progress import checkpoint
 from ..model.values import as_text
+from .text_rows import joined_rows
 
 _MOST_SHEET_ROWS = 1_048_575
 _BATCH = 256
@@ -31,6 +32,7 @@ _CONVERTED = re.compile(
     r"(R?UARY|CH|IL|E|Y|UST|T|T?EMBER|OBER)?(?(3)|[ -]\d+))\s*",
     re.ASCII | re.IGNORECASE,
 )
+_ANY_GUARDED = re.compile(f"\0(?:(?u:{_FORMULA.pattern})|{_CONVERTED.pattern}\0)", _CONVERTED.flags)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -64,9 +66,35 @@ def write_columns(path: str, columns: Mapping[str, Column], inputs: Iterable[str
     if Path(path).suffix.lower() != ".csv":
         write_table(path, list(columns), zip(*(c.tolist() for c in columns.values())), inputs)
         return
-    cells = [column.map(_csv_cell, True).tolist() for column in columns.values()]
+    pieces = [piece for column in columns.values() for piece in (",", _csv_column(column))]
     with replacing(path, inputs) as scratch:
-        _write_csv(scratch, list(columns), zip(*cells))
+        _write_csv(scratch, list(columns), iter(()))
+        with scratch.open("a", encoding="utf-8", errors="replace", newline="") as file:
+            file.writelines(joined_rows([*pieces[1:], "\r\n"]))
+
+
+def _csv_column(column: Column) -> Column:
+    """The cells as `csv` would write them."""
+    cells: list[str] = []
+    for start in range(0, len(column.values), _BATCH):
+        values = column.values[start : start + _BATCH].tolist()
+        if not _are_plain_texts(values):
+            values = [_csv_cell(value, True) for value in values]
+        cells += values
+    return Column(column.codes, object_array(map(_quoted, cells)))
+
+
+def _are_plain_texts(values: list[Any]) -> bool:
+    if set(map(type, values)) != {str}:
+        return False
+    joined = "\0".join(["", *values, ""])
+    return joined.count("\0") == len(values) + 1 and not _ANY_GUARDED.search(joined)
+
+
+def _quoted(cell: str) -> str:
+    if "," in cell or '"' in cell or "\n" in cell or "\r" in cell:
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterator[Iterable[str]]) -> None:
@@ -79,6 +107,8 @@ def _write_csv(path: Path, header: Sequence[str], rows: Iterator[Iterable[str]])
 
 
 def _csv_cell(value: Any, for_excel: bool) -> str:
+    if type(value) is float and not value.is_integer():
+        return repr(value)
     if not isinstance(value, str):
         return as_text(value).replace("\0", "\ufffd")
     text = value.replace("\0", "\ufffd")

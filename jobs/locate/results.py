@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from operator import getitem
 from typing import Any
 
 import numpy as np
 
+from ...geometry.arrays import expand, offsets
 from ...model.column import Column, concatenate
 from ...model.row_numbers import SHEET_STEP
+from ...reports.text_rows import joined_rows, json_members
 from ...reports.wording import counted
 from ...rules.calls.agencies import ESN, SERVICES, Sent, service_title
 from ...rules.calls.answers import AMBIGUOUS, MATCHES, NOT_FOUND, Answer, Answers, Place
@@ -28,7 +32,6 @@ _HEADLINES = {
     NOT_FOUND: "Not found",
 }
 _MOST_LISTED = 20
-_NULL = np.array(None)
 
 
 def headline(match: str) -> str:
@@ -67,16 +70,19 @@ def all_found(answers: Answers) -> bool:
 class _Table:
     """Columns by question. Where there is not just one place, what belongs to a place is None."""
 
-    def __init__(self, answers: Answers) -> None:
-        self.answers, counts = answers, np.diff(answers.starts)
-        self.unsettled = np.flatnonzero(counts != 1)
-        self._at = np.where(counts == 1, answers.starts[:-1], len(answers.xy))
+    def __init__(self, answers: Answers, places: np.ndarray | None = None) -> None:
+        """With `places`, it has a row for each of those instead."""
+        counts = np.diff(answers.starts) if places is None else np.ones(len(places))
+        self.answers, self.unsettled = answers, np.flatnonzero(counts != 1)
+        self._at = np.where(counts == 1, answers.starts[:-1] if places is None else places, -1)
         kinds = np.array([*map(MATCHES.get, sorted(MATCHES)), NOT_FOUND], object)
         self.match = kinds[np.append(answers.places.kind, -1)[self._at]]
         self.match[counts > 1] = AMBIGUOUS
 
-    def texts(self, by_place: np.ndarray) -> list[Any]:
-        return np.append(np.where(by_place == "", _NULL, by_place), _NULL)[self._at].tolist()
+    def labels(self) -> dict[str, Column]:
+        names = ("found", "layer", "feature_id", "side")
+        columns = (Column.of(np.append(texts, "")[self._at]) for texts in self.answers.labels)
+        return {name: column.nulled("") for name, column in zip(names, columns)}
 
     def pairs(self, by_place: np.ndarray) -> np.ndarray:
         return np.vstack([by_place, [np.nan, np.nan]])[self._at]
@@ -84,22 +90,21 @@ class _Table:
     def degrees(self) -> list[Column]:
         degrees = self.pairs(self.answers.degrees).round(7).T
         axes = map(Column.of, np.where(np.isfinite(degrees), degrees, np.inf))
-        return [Column(c.codes, np.where(c.values == np.inf, _NULL, c.values)) for c in axes]
+        return [axis.nulled(np.inf) for axis in axes]
 
     def agency(self, service: str) -> Column:
         sent = self.answers.sent.get(service, Column.constant(Sent(), len(self.answers.xy)))
         return concatenate(sent.mapped(_name), Column.constant(None, 1)).take(self._at)
 
-    def remarks(self) -> tuple[Column, list[tuple[str, ...]]]:
+    def remarks(self) -> tuple[Column, Column]:
         """And what comes near."""
-        others = [self.answers.unsettled(row) for row in self.unsettled.tolist()]
-        at = self._at.copy()
-        at[self.unsettled] += np.arange(len(others))
-        near: list[tuple[str, ...]] = [()] * len(at)
-        for row, (_, texts) in zip(self.unsettled.tolist(), others):
-            near[row] = texts
-        column = concatenate(self.answers.remarks, Column.of(said for said, _ in others))
-        return column.take(at), near
+        others = Column.of(map(self.answers.unsettled, self.unsettled.tolist()))
+        turn = np.zeros(len(self._at), np.int64)
+        turn[self.unsettled] = np.arange(len(others)) + 1
+        said = concatenate(self.answers.remarks, others.mapped(getitem, 0))
+        near = concatenate(Column.constant((), 1), others.mapped(getitem, 1))
+        at = np.where(turn > 0, len(self.answers.remarks) + turn - 1, self._at)
+        return said.take(at), near.take(turn)
 
     def further(self) -> list[str]:
         return [service for service in self.answers.sent if service not in (*SERVICES, ESN)]
@@ -128,10 +133,9 @@ def result_rows(located: Located) -> Rows:
     columns |= {"address": Column.of(located.asked), "match": Column.of(table.match)}
     columns |= {service: table.agency(service) for service in (*SERVICES, ESN)}
     columns |= dict(zip(("lon", "lat"), table.degrees()))
-    names = ("found", "layer", "feature_id", "side")
-    columns |= {name: Column.of(table.texts(texts)) for name, texts in zip(names, answers.labels)}
+    columns |= table.labels()
     columns |= {name: remarks.mapped(_joined, name) for name in Remarks._fields}
-    columns["near"] = Column.of(near).mapped(_listed)
+    columns["near"] = near.mapped(_listed)
     for service in table.further():
         taken = service.lower() in map(str.lower, columns)
         columns[f"{service}_name" if taken else service] = table.agency(service)
@@ -139,52 +143,50 @@ def result_rows(located: Located) -> Rows:
     return Rows(LAYER, columns, types, table.pairs(answers.xy), answers.crs)
 
 
-def as_json(located: Located) -> dict[str, Any]:
+def as_json(located: Located) -> str:
+    """On one line: indenting a long list would take longer than looking it up."""
     answers, table = located.answers, _Table(located.answers)
     remarks, near = table.remarks()
-    further = table.further()
-    agencies = zip(*(table.agency(name).tolist() for name in (ESN, *SERVICES, *further)))
-    labels = zip(*map(table.texts, answers.labels))
-    lons, lats = (axis.tolist() for axis in table.degrees())
-    results = [
-        {
-            "address": asked,
-            **_place_json(match, lon, lat, sent, further, label, said),
-            "near": list(texts),
-        }
-        for asked, match, lon, lat, sent, label, said, texts in zip(
-            located.asked, table.match, lons, lats, agencies, labels, remarks.tolist(), near
-        )
-    ]
-    for row in np.flatnonzero(table.match == AMBIGUOUS).tolist():
-        results[row]["places"] = [_candidate(place, further) for place in answers[row].places]
-    for result, number in zip(results, [] if located.rows is None else located.rows.tolist()):
-        result["row"] = number % SHEET_STEP
-        if number >= SHEET_STEP:
-            result["sheet"] = number // SHEET_STEP + 1
-    return {"on": answers.day.isoformat(), "results": results, "notes": list(located.notes)}
+    members: dict[str, Any] = {"address": Column.of(located.asked)}
+    members |= _place_members(table, remarks) | {"near": near}
+    pieces = [", {", *json_members(members), _candidates(table)]
+    if located.rows is not None:
+        sheets = Column.of(located.rows // SHEET_STEP).mapped(_sheet_member)
+        pieces += [", ", *json_members({"row": Column.of(located.rows % SHEET_STEP)}), sheets]
+    results = "".join(joined_rows([*pieces, "}"])).removeprefix(", ")
+    notes = json.dumps(located.notes)
+    return f'{{"on": "{answers.day.isoformat()}", "results": [{results}], "notes": {notes}}}'
 
 
-def _place_json(
-    match: str, lon: Any, lat: Any, sent: tuple, further: list[str], label: tuple, said: Remarks
-) -> dict[str, Any]:
+def _sheet_member(index: int) -> str:
+    return f', "sheet": {index + 1}' * bool(index)
+
+
+def _place_members(table: _Table, remarks: Column) -> dict[str, Any]:
     return {
-        "match": match,
-        "lon": lon,
-        "lat": lat,
-        "esn": sent[0],
-        "services": dict(zip(SERVICES, sent[1:])),
-        "other_services": dict(zip(further, sent[1 + len(SERVICES) :])),
-        **dict(zip(("found", "layer", "feature_id", "side"), label)),
-        **dict(zip(Remarks._fields, map(list, said))),
+        "match": Column.of(table.match),
+        **dict(zip(("lon", "lat"), table.degrees())),
+        "esn": table.agency(ESN),
+        "services": {name: table.agency(name) for name in SERVICES},
+        "other_services": {name: table.agency(name) for name in table.further()},
+        **table.labels(),
+        **{name: remarks.mapped(getattr, name) for name in Remarks._fields},
     }
 
 
-def _candidate(place: Place, further: list[str]) -> dict[str, Any]:
-    lon, lat = (round(value, 7) if value == value else None for value in place.degrees)
-    sent = tuple(_name(place.sent.get(name, Sent())) for name in (ESN, *SERVICES, *further))
-    label = tuple(text or None for text in place[1:5])
-    return _place_json(place.match, lon, lat, sent, further, label, place.remarks)
+def _candidates(table: _Table) -> Column:
+    """For an ambiguous question, the member that lists its places; else no text."""
+    answers, texts = table.answers, np.full(len(table.match), "", object)
+    rows = np.flatnonzero(table.match == AMBIGUOUS)
+    counts = np.diff(answers.starts)[rows]
+    if len(rows):
+        places = expand(answers.starts[rows], counts)[1]
+        members = _place_members(_Table(answers, places), answers.remarks.take(places))
+        # JSON escapes each line break of its own.
+        each = "".join(joined_rows(["{", *json_members(members), "}\n"])).split("\n")
+        ends = offsets(counts).tolist()
+        texts[rows] = [f', "places": [{", ".join(each[a:b])}]' for a, b in zip(ends, ends[1:])]
+    return Column.of(texts)
 
 
 def as_lines(located: Located) -> list[str]:
@@ -210,7 +212,8 @@ def summary(answers: Answers) -> str:
     found = ", ".join(
         f"{counts[match]:,} {title}" for match, title in titles.items() if counts[match]
     )
-    said = _Table(answers).remarks()[0].mapped(_joined, "warnings")
+    found = answers.starts[:-1][np.diff(answers.starts) == 1]
+    said = answers.remarks.take(found).mapped(_joined, "warnings")
     warned = int((~said.equals(None)).sum())
     return f"{counted(len(answers), 'row')}: {found}." + f" {warned:,} with a warning." * bool(
         warned

@@ -5,6 +5,7 @@ Nothing here touches a layer or a file.
 
 from __future__ import annotations
 
+import gc
 import traceback
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy as shallow_copy
@@ -16,6 +17,7 @@ from ...domains.spec import ERROR
 from ...errors import Cancelled, InputError
 from ...helpers.fill_request import Request
 from ...model.acceptance import with_accepted
+from ...model.collector import collector_paused
 from ...model.dataset import Dataset
 from ...model.finding import ACCEPTED, Finding, Result
 from ...model.progress import SILENT, Progress
@@ -54,7 +56,7 @@ def plan_repairs(
 ) -> Plan:
     """`result` is the dataset's own, with its accepted findings marked."""
     engine = _Engine(data, result, wishes or Wishes(), progress)
-    with progress.watching():
+    with collector_paused(), progress.watching():
         engine.repair()
     return engine.plan()
 
@@ -172,6 +174,7 @@ class _Engine:
             if batch := compatible(next(filter(None, stages), []))[0]:
                 count = len(self._trials.taken)
                 self._note(self._trials.attempt(batch)[0], count)
+                gc.collect()  # The copies that were tried; a dataset and its tables are a cycle.
             elif not self._forget_what_may_now_hold():
                 return
 

@@ -17,6 +17,7 @@ from ...helpers.fill_request import Request
 from ...layers.files import open_files
 from ...layers.output.standard_layers import new_dataset
 from ...layers.output.write import driver_for, write_layers
+from ...model.collector import collector_paused
 from ...model.dataset import Dataset
 from ...model.finding import Result
 from ...model.identity import feature_id
@@ -47,6 +48,7 @@ class Repaired(NamedTuple):
     notes: list[str]
 
 
+@collector_paused()
 def repair_to_file(
     sources: Sequence[Source],
     options: Options,

@@ -24,7 +24,10 @@ from ..ogr_sql import quoted
 _NOT_READ_WHOLE = (ogr.OFTDateTime, ogr.OFTBinary)
 # In a GeoPackage, the values that a copy would not store just so.
 _NOT_PLAIN = {
-    ogr.OFTDateTime: "{0} IS NOT strftime('%Y-%m-%dT%H:%M:%S.000Z', {0}, '+0 days')",
+    ogr.OFTDateTime: (
+        "((substr({0}, 20) <> '.000Z' OR substr({0}, 9, 2) > '28') AND "
+        "{0} IS NOT strftime('%Y-%m-%dT%H:%M:%S.000Z', {0}, '+0 days'))"
+    ),
     ogr.OFTBinary: "{0} IS NOT NULL",
 }
 _GDAL_TIME = "%Y/%m/%d %H:%M:%S"

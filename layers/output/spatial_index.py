@@ -42,10 +42,12 @@ def fill_index(database: sqlite3.Connection, name: str, ids: np.ndarray, boxes: 
         insert_rows(database, f"INSERT OR REPLACE INTO {nodes}", [numbers.tolist(), packed])
         holders = np.empty(len(ids), np.int64)
         holders[order] = numbers[np.arange(len(ids)) // capacity]
+        into, columns = f"INSERT INTO {parents if depth else rows}", [ids, holders]
+        if not depth and np.array_equal(ids, np.arange(len(ids)) + 1):  # SQLite counts by itself.
+            into, columns = f"{into} (nodeno)", [holders]
         for first in range(0, len(ids), _BATCH):
             checkpoint()
-            pairs = [part[first : first + _BATCH].tolist() for part in (ids, holders)]
-            insert_rows(database, f"INSERT INTO {parents if depth else rows}", pairs)
+            insert_rows(database, into, [part[first : first + _BATCH].tolist() for part in columns])
         if is_root:
             return
         low, high = (side.reduceat(boxes, starts) for side in (np.minimum, np.maximum))

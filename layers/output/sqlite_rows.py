@@ -62,8 +62,8 @@ def _sql_time(text: str) -> str:
 _CONVERSIONS: dict[int, Callable[[Any], Any] | None] = {
     ogr.OFTString: None,
     ogr.OFTReal: None,
-    ogr.OFTInteger: int,
-    ogr.OFTInteger64: int,
+    ogr.OFTInteger: None,
+    ogr.OFTInteger64: None,
     ogr.OFTDate: lambda text: text[:10],
     ogr.OFTDateTime: _sql_time,
     ogr.OFTBinary: bytes.fromhex,
@@ -194,8 +194,8 @@ def _insert(
         values += [] if part.fids is None else [part.fids[rows].tolist()]
         boxes = np.full((len(values[0]), 4), np.nan)
         if target.shape_column:
-            wkb = list(part.wkb[rows]) or [b""] * len(boxes)
-            blobs, boxes = _blobs(wkb, target.kind, target.srs_id)
+            wkb = np.asarray(part.wkb[rows], object).tolist() or [b""] * len(boxes)
+            blobs, boxes = _blobs(wkb, part.wkb_heads, target.kind, target.srs_id)
             values.append(blobs)
         insert_rows(database, before, values, after)
         yield boxes
@@ -228,22 +228,28 @@ def _sql_column(field: StoredField) -> Column:
     return Column(field.codes, np.where(np.equal(values, np.array(None)), np.nan, values))
 
 
-def _blobs(wkb: list[bytes], kind: int, srs_id: int) -> tuple[list[bytes | None], np.ndarray]:
+def _blobs(
+    wkb: list[bytes], starts: list[bytes], kind: int, srs_id: int
+) -> tuple[list[bytes | None], np.ndarray]:
     flat = ogr.GT_Flatten(kind)
     wanted = struct.pack("<BI", 1, flat + 1000 * ogr.GT_HasZ(kind) + 2000 * ogr.GT_HasM(kind))
-    wkb = [item if not item or item.startswith(wanted) else _as_type(item, kind) for item in wkb]
+    if starts != [wanted]:
+        wkb = [
+            item if not item or item.startswith(wanted) else _as_type(item, kind) for item in wkb
+        ]
     shapes = decode(wkb, 1e-7) if ogr.GT_IsNonLinear(kind) else decode(wkb)
     if shapes.defects:
         raise InputError(_DAMAGED)
-    boxes, present = shapes.boxes, shapes.present.tolist()
-    system = struct.pack("<i", srs_id)
+    boxes, system = shapes.boxes, struct.pack("<i", srs_id)
+    # Python binds a bytearray at once, and seeks an adapter for bytes.
     if flat == ogr.wkbPoint:
-        # Python binds a bytearray at once, and seeks an adapter for bytes.
-        heads: list[Any] = [bytearray(_WITHOUT_BOX + system)] * len(wkb)
+        blobs: list[Any] = list(map(bytearray(_WITHOUT_BOX + system).__add__, wkb))
     else:
         packed = np.ascontiguousarray(boxes[:, [0, 2, 1, 3]], "<f8").tobytes()
-        heads = [_WITH_BOX + system + packed[at : at + 32] for at in range(0, len(packed), 32)]
-    blobs = [head + item if real else None for head, item, real in zip(heads, wkb, present)]
+        head = bytearray(_WITH_BOX + system)
+        blobs = [head + packed[32 * row : 32 * row + 32] + item for row, item in enumerate(wkb)]
+    for row in np.flatnonzero(~shapes.present).tolist():
+        blobs[row] = None
     return blobs, boxes
 
 

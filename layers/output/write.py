@@ -257,7 +257,7 @@ def _write_rows(
 
 
 def _texts(stored: StoredField) -> np.ndarray:
-    if stored.spec.type != "real":
+    if stored.spec.type in ("text", "date"):
         return stored.values
     return object_array(None if number is None else repr(number) for number in stored.values)
 

@@ -34,7 +34,7 @@ _Z_FLAG, _M_FLAG = 0x80000000, 0x40000000
 class StoredField(NamedTuple):
     spec: FieldSpec
     definition: ogr.FieldDefn
-    values: np.ndarray  # Each distinct one: None, a float, or text that GDAL parses.
+    values: np.ndarray  # Each distinct one: None, a number, or text that GDAL parses.
     codes: np.ndarray  # A row's place in `values`.
 
 
@@ -122,7 +122,7 @@ def _fit(texts: list[Any], was: Declaration) -> bool:
     if was.type not in (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal):
         return False
     if was.type != ogr.OFTReal:
-        return all(len(text) <= was.width for text in texts if text)
+        return all(len(str(number)) <= was.width for number in texts if number is not None)
     stored = (
         (float(text), f"{float(text):.{was.precision}f}") for text in texts if text is not None
     )
@@ -190,8 +190,10 @@ def _real(
 def _whole(
     spec: FieldSpec, values: list[Any], driver: str, where: str, notes: list[str]
 ) -> Declared:
-    numbers = _parsed(values, _as_whole, where, "a whole number")
-    needed = max((abs(number).bit_length() for number in numbers if number), default=0)
+    numbers = values
+    if not set(map(type, values)) <= {int, type(None)}:
+        numbers = _parsed(values, _as_whole, where, "a whole number")
+    needed = max(map(abs, filter(None, numbers)), default=0).bit_length()
     # A geodatabase keeps a 64-bit number as a decimal.
     if needed > (53 if driver == GEODATABASE else 63):
         raise InputError(f"{where} holds a number that is too large to store.")
@@ -201,7 +203,7 @@ def _whole(
     definition = ogr.FieldDefn(spec.name, ogr.OFTInteger64 if bits > 31 else ogr.OFTInteger)
     if bits == 15 and driver != SHAPEFILE:
         definition.SetSubType(ogr.OFSTInt16)
-    return definition, [None if number is None else str(number) for number in numbers]
+    return definition, numbers
 
 
 def _as_whole(value: Any) -> int | None:

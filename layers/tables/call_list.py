@@ -25,6 +25,7 @@ from .table_layout import (
     Layout,
     cell_keys,
     find_layout,
+    may_hold_telephone,
     number_key,
     without_telephones,
 )
@@ -117,7 +118,7 @@ def _address_part(key: str) -> str:
 
 
 def _if_no_telephone(keys: list[str]) -> list[str] | None:
-    return None if TELEPHONE.search("\0".join(keys)) else keys
+    return None if may_hold_telephone("\0".join(keys)) else keys
 
 
 def _number(value: str) -> str:

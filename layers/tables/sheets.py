@@ -127,10 +127,10 @@ def _text_sheet(path: str) -> Sheet:
     reader = _reader(text, delimiter, strict=True)
     rows: list[tuple[str, ...]] = []  # The garbage collector soon stops visiting a tuple of text.
     try:
-        for row in reader:
-            rows.append(tuple(row))
-            if len(rows) % 8192 == 0:
-                checkpoint()
+        for first in reader:
+            checkpoint()
+            rows.append(tuple(first))
+            rows.extend(map(tuple, islice(reader, 8192)))
     except csv.Error:
         raise _open_quote(path, len(rows) + 1) from None
     width = min(max(map(len, rows[: 2 * TOP]), default=0), _MOST_COLUMNS)

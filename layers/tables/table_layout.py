@@ -22,6 +22,7 @@ from .column_names import ROLES, SHEET, is_private, plain_name, roles_named
 from .sheets import TOP, Sheet, cell_text, joined
 
 TELEPHONE = re.compile(r"\(?\d{3}\)?[-. /]*\d{3}[-. ]\d{4}\b|\b\d{3}[-.]\d{4}\b|\d{7,}")
+_DIGITS_AND_GAPS = bytes.maketrans(b"123456789. ", b"000000000--")
 PARITIES = {
     **dict.fromkeys(("O", "ODD", "ODDS"), ODD),
     **dict.fromkeys(("E", "EVEN", "EVENS"), EVEN),
@@ -61,6 +62,12 @@ def _plain_cell_keys(values: list[Any]) -> list[Any] | None:
     keys = quick_keys(values)
     joined = "|".join(["", *(keys or ())])
     return None if "|'" in joined or '|="' in joined else keys
+
+
+def may_hold_telephone(text: str) -> bool:
+    """For a long text. Every form ends in one of two ways, which need no pattern to be found."""
+    plain = text.encode(errors="replace").translate(_DIGITS_AND_GAPS)
+    return not text.isascii() or b"000-0000" in plain or b"0000000" in plain
 
 
 def without_telephones(key: str) -> str:

@@ -273,6 +273,13 @@ def address_matches(addresses: Table, roads: Table) -> Matches:
     return road_matcher(roads).match(address_queries(addresses, roads))
 
 
+def matches_among(addresses: Table, roads: Table, rows: np.ndarray) -> Matches:
+    """`address_matches` for a few rows, in their order."""
+    queries, sides = address_queries(addresses, roads).take(rows), road_sides(roads)
+    usable = sides.counts & sides.street.isin(queries.street.tolist())
+    return road_matcher(roads, usable).match(queries)
+
+
 @derived
 def address_positions(addresses: Table, roads: Table) -> Located:
     """Where each active address really lies against the road that holds its number."""

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, concatenate, object_array
+from ...model.column import Column, combine, concatenate, object_array
 from ...model.dataset import Dataset
 from ...model.table import Table
 from ...model.values import number_text, tidy
-from ..addressing.ranges import both_sides, road_sides
+from ..addressing.ranges import both_sides, range_text, road_sides
 from ..addressing.streets import join_words, street_names
 from .agencies import ESN, esn_text
 from .doors import point_labels
@@ -71,8 +71,9 @@ def side_texts(roads: Table, sides: np.ndarray) -> tuple[list[str], list[str]]:
     """Left or right, and the range; "" where there is none."""
     held = road_sides(roads)
     distinct, back = np.unique(sides, return_inverse=True)
-    ranges = object_array(held.text(i) if held.parity[i] else "" for i in distinct.tolist())
-    return [SIDES[side] for side in held.side[sides].tolist()], ranges[back].tolist()
+    ranges = combine(range_text, Column.of(held.first[distinct]), Column.of(held.last[distinct]))
+    texts = np.where(held.parity[distinct] > 0, ranges.values[ranges.codes], "")
+    return [SIDES[side] for side in held.side[sides].tolist()], texts[back].tolist()
 
 
 def carried_esns(data: Dataset, places: Places) -> Column:

@@ -59,7 +59,7 @@ def address_calls(old: State, new: State) -> tuple[int, list[Calls]]:
     was = old.data.get("addresses") or now
     earlier, later = np.flatnonzero(in_force(was, old.day)), np.flatnonzero(in_force(now, new.day))
     address = _codes(_address_columns(was, earlier), _address_columns(now, later))
-    ids = _codes([_identities(was, now).take(earlier)], [_identities(now, was).take(later)])
+    ids = _identities(was, earlier, now, later)
     spot = _rounded(was.shapes.first_points[earlier], now.shapes.first_points[later])
     partner = _paired(len(earlier), [address, ids], [address, spot], [address])
     kept, gone = earlier[partner >= 0], earlier[partner < 0]
@@ -82,14 +82,16 @@ def _address_columns(addresses: Table, rows: np.ndarray) -> list[Column]:
     return [asked.street, series, Column.of(rank), suffix, asked.door, asked.community]
 
 
-def _identities(table: Table, other: Table) -> Column:
-    """The row's number in one and the same layer. Between two, its id if no other row has that."""
-    if table.key == other.key:
-        return Column.of(table.fids)
-    ids = np.array(table.keys("id").tolist(), object)
-    lacking = np.flatnonzero(~has_own_id(table))
-    ids[lacking] = [f"{table.key} {row}" for row in lacking.tolist()]
-    return Column.of(ids)
+def _identities(was: Table, earlier: np.ndarray, now: Table, later: np.ndarray) -> np.ndarray:
+    """A code for each earlier row and then each later one: by its number in one and the same
+    layer, and between two by its id if no other row has that."""
+    if was.key == now.key:
+        return Column.of(np.append(was.fids[earlier], now.fids[later])).codes
+    ours, theirs = was.keys("id"), now.keys("id")
+    codes = np.append(ours.codes, theirs.codes_in(ours))
+    known = np.append(has_own_id(was), has_own_id(now)) & (codes >= 0)
+    codes = np.where(known, codes, len(ours.values) + np.arange(len(codes)))
+    return codes[np.append(earlier, len(was) + later)]
 
 
 def _codes(earlier: list[Column], later: list[Column]) -> np.ndarray:
@@ -99,7 +101,7 @@ def _codes(earlier: list[Column], later: list[Column]) -> np.ndarray:
 
 def _rounded(*arrays: np.ndarray) -> np.ndarray:
     axes = np.nan_to_num(np.concatenate(arrays)).round(1).T
-    return group_codes(*(np.unique(axis, return_inverse=True)[1] for axis in axes))[0]
+    return group_codes(*map(Column.of, axes))[0]
 
 
 def _paired(count: int, *rounds: list[np.ndarray], start: np.ndarray | None = None) -> np.ndarray:
@@ -192,12 +194,8 @@ def side_calls(old: State, new: State) -> tuple[int, list[Calls]]:
     spot = _rounded(side_places(was, earlier, 0.25), side_places(now, later, 0.25))
     # A side with no numbers is known by nothing but its place or its id.
     numbered = np.append(_holds_numbers(was, old.day)[earlier], _holds_numbers(now, new.day)[later])
-    ids = _codes(
-        *(
-            [_identities(a, b).take(s % len(a)), Column.of(s >= len(a))]
-            for a, b, s in ((was, now, earlier), (now, was, later))
-        )
-    )
+    ids = _identities(was, earlier % max(len(was), 1), now, later % max(len(now), 1))
+    ids = 2 * ids + np.append(earlier >= len(was), later >= len(now))
     partner = _paired(
         len(earlier), [claim, spot], [claim, ids], [claim, np.where(numbered, 0, spot + 1)]
     )

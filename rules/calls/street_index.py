@@ -166,4 +166,4 @@ def street_index(data: Dataset) -> StreetIndex:
 
 def used(column: Column) -> list:
     """Its values, without those that no row has any more."""
-    return column.values[sorted(set(column.codes.tolist()))].tolist()
+    return column.values[column.used()].tolist()

@@ -138,6 +138,11 @@ def _cased_like(text: str, stored: str) -> str:
 @derived
 def wrong_labels(table: Table, role: str) -> np.ndarray:
     """Rows whose field says something other than their parts. Blank and free ones never do."""
+    return wrong_labels_among(table, role, np.arange(len(table)))
+
+
+def wrong_labels_among(table: Table, role: str, among: np.ndarray) -> np.ndarray:
+    """As `wrong_labels`, but only these rows are judged."""
     wrong = np.zeros(len(table), bool)
     if is_free(table.data.standard, table.spec, role):
         return wrong
@@ -146,7 +151,7 @@ def wrong_labels(table: Table, role: str) -> np.ndarray:
     if role in ("label", "address_esn"):
         parts.append(subaddress if role == "label" else esn)
     column = table.column(role)
-    rows = np.flatnonzero(_not_made_of(column, parts) & can_label(table, role))
+    rows = among[_not_made_of(column, parts, among) & can_label(table, role)[among]]
     # Kansas 7.3 only recommends a form for the label of a highway alias.
     any_form = table.role == "aliases"
     texts = list(map(as_text, column.take(rows).tolist()))
@@ -161,15 +166,16 @@ def wrong_labels(table: Table, role: str) -> np.ndarray:
     return wrong
 
 
-def _not_made_of(whole: Column, parts: list[Column]) -> np.ndarray:
-    """Rows that are not just their parts in a row, case aside. Few are, and need a closer look."""
+def _not_made_of(whole: Column, parts: list[Column], among: np.ndarray) -> np.ndarray:
+    """Which of the rows are not just their parts in a row, case aside. Few need a closer look."""
     spaced = [part.mapped(_spaced_upper) for part in parts]
-    pieces, differs = [p for p in spaced if any(p.values)], np.zeros(len(whole), bool)
-    for rows in batches(np.ones(len(whole)), _BLOCK):  # A county's texts would take much room.
+    pieces, differs = [p for p in spaced if any(p.values)], np.zeros(len(among), bool)
+    for block in batches(np.ones(len(among)), _BLOCK):  # A county's texts would take much room.
+        rows = among[block]
         stored = whole.take(rows).tolist()
         made = list(map("".join, zip(*(piece.take(rows).tolist() for piece in pieces))))
         made = made or [""] * len(stored)
-        differs[rows] = object_array(_all_spaced_upper(stored)) != object_array(made)
+        differs[block] = object_array(_all_spaced_upper(stored)) != object_array(made)
     return differs
 
 

@@ -9,7 +9,7 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .distinct import as_words, codes_by_first, first_equals
+from .distinct import as_words, codes_by_first, first_equals, narrowest_code
 from .progress import checkpoint
 from .values import (
     NULL_WORDS,
@@ -103,6 +103,20 @@ class Column:
         if len(self.values) == 1:
             return np.full(1, len(self) > 0)
         return np.bincount(self._codes, minlength=len(self.values)) > 0
+
+    def compacted(self) -> Column:
+        """Without the values that no row uses, and without what it has cached."""
+        used = self.used()
+        if np.count_nonzero(used) == 1:
+            return Column.constant(self.values[used.argmax()], len(self))
+        if used.all():
+            return Column(self._codes, self.values)
+        return Column((np.cumsum(used, dtype=np.int32) - 1).take(self._codes), self.values[used])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if len(self.values) == 1:
+            return Column.constant, (self.values[0], len(self))
+        return Column, (self._codes.astype(narrowest_code(len(self.values))), self.values)
 
     def take(self, rows: np.ndarray | slice) -> Column:
         return self._with(self._codes[rows], self.values)

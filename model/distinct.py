@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from hashlib import blake2b
+
 import numpy as np
 
 _WORD = 8  # Bytes.
+_BLOCK = 8192
+_LONGEST_HASHED = 128
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # Odd, with its bits well spread.
 
 
@@ -44,9 +49,34 @@ def codes_by_first(firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From each item's first equal: its code, in as few bytes as will do, and which items are
     the first with theirs."""
     is_first = firsts == np.arange(len(firsts))
-    count = np.count_nonzero(is_first)
-    narrowest = np.int8 if count <= 2**7 else np.int16 if count <= 2**15 else np.int32
+    narrowest = narrowest_code(np.count_nonzero(is_first))
     return (np.cumsum(is_first, dtype=np.int32) - 1).astype(narrowest)[firsts], is_first
+
+
+def narrowest_code(count: int) -> type[np.integer]:
+    return np.int8 if count <= 2**7 else np.int16 if count <= 2**15 else np.int32
+
+
+def text_hashes(texts: Sequence[str]) -> np.ndarray:
+    """64 bits for each text, the same in every process and whatever the others are; 0 for ""."""
+    hashes = np.zeros(len(texts), np.uint64)
+    for start in range(0, len(texts), _BLOCK):
+        block = texts[start : start + _BLOCK]
+        if not "".join(block).isascii() or max(map(len, block)) > _LONGEST_HASHED:
+            block = list(map(_short_ascii, block))
+        own = hashes[start : start + _BLOCK]
+        for word in as_words(np.array(block, "S"))[::-1]:  # The padding at the end leaves 0 as 0.
+            own ^= word
+            for _ in range(2):
+                own *= _MIXER
+                own ^= own >> np.uint64(29)
+    return hashes.view(np.int64)
+
+
+def _short_ascii(text: str) -> str:
+    if text.isascii() and len(text) <= _LONGEST_HASHED:
+        return text
+    return blake2b(text.encode(errors="replace"), digest_size=16).hexdigest()
 
 
 def _hashes(words: np.ndarray, seed: int) -> np.ndarray:

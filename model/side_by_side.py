@@ -11,6 +11,14 @@ from .progress import POLL_SECONDS, Progress
 
 ROWS_FOR_TWO_THREADS = 30_000  # On shorter arrays numpy hardly lets go of the lock.
 
+_second_thread = True
+
+
+def use_one_thread() -> None:
+    """For a process among as many as there are cores."""
+    global _second_thread
+    _second_thread = False
+
 
 class Job(NamedTuple):
     title: str
@@ -37,7 +45,7 @@ def side_by_side(jobs: Sequence[Job], progress: Progress) -> list[Any]:
 
     pool = ThreadPoolExecutor(1, "ng911")
     try:
-        movable = [index for index, job in enumerate(jobs) if job.may_move]
+        movable = [index for index, job in enumerate(jobs) if job.may_move and _second_thread]
         futures = {index: pool.submit(moved, index) for index in reversed(movable)}
         results = []
         for index, job in enumerate(jobs):

@@ -18,6 +18,7 @@ from ...geometry.arrays import offsets, run_starts
 from ...helpers.ids import id_number, id_roles, series
 from ...layers.output.output_layer import OutputLayer
 from ...model.column import Column, combine
+from ...model.distinct import text_hashes
 from ...model.values import as_number, as_text, match_key
 from ...rules.addressing.streets import written
 from ...rules.edges.shared_ids import BY_STEWARD, IN_RANGES, id_scheme
@@ -28,25 +29,23 @@ BLOCK = 1_000_000  # The ids that a member is given where the user names no rang
 
 def fingerprints(keys: Column) -> np.ndarray:
     """Eight bytes for each row's text, so that a state's ids fit in memory; 0 for none."""
-    digests = b"".join([_digest(key) for key in keys.values.tolist()])
-    return (np.frombuffer(digests, "<i8") * (keys.values != ""))[keys.codes]
+    return text_hashes(keys.values.tolist())[keys.codes]
 
 
-def _digest(key: str) -> bytes:
-    return blake2b(key.encode(errors="replace"), digest_size=8).digest()
+def _id_key(value: Any, form: str) -> str:
+    return match_key(value).strip("{}" if form == "guid" else "")
 
 
 def _id_print(value: Any, form: str) -> int:
     if form == IN_RANGES:
         return int(min(abs(as_number(value) or 0), 2**62))
-    key = match_key(value).strip("{}" if form == "guid" else "")
-    return int.from_bytes(_digest(key), "little", signed=True) if key else 0
+    return int(text_hashes([_id_key(value, form)])[0])
 
 
 def id_prints(ids: Column, field: FieldSpec) -> np.ndarray:
-    if field.format in (IN_RANGES, "guid"):
+    if field.format == IN_RANGES:
         return ids.map(_id_print, field.format, dtype=np.int64)
-    return fingerprints(ids.keys())
+    return fingerprints(ids.mapped(_id_key, "guid") if field.format == "guid" else ids.keys())
 
 
 def first_holders(prints: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -85,10 +84,12 @@ def with_stewards(layer: OutputLayer, spec: LayerSpec, member: str) -> OutputLay
     starts = combine(lambda steward: f"{written(steward) or _word(member)}_", stewards)
     local = layer.columns[field.name]
     ids = Column.of(
-        start + own
-        if type(own) is str and own.isalnum() and len(start + own) <= field.width
-        else _joined(start, written(own), field.width)
-        for start, own in zip(starts.tolist(), local.tolist())
+        [
+            start + own
+            if type(own) is str and own.isalnum() and len(start) + len(own) <= field.width
+            else _joined(start, written(own), field.width)
+            for start, own in zip(starts.tolist(), local.tolist())
+        ]
     )
     return replace(layer, columns={**layer.columns, field.name: ids})
 

@@ -15,7 +15,7 @@ from ...geometry.arrays import run_starts
 from ...geometry.crs import rough_metres_per_unit
 from ...geometry.wkb import decode
 from ...layers.files import open_files
-from ...layers.loading.neighbors import COMPARED_ROLES, compacted, only_rows
+from ...layers.loading.neighbors import COMPARED_ROLES, only_rows
 from ...layers.output.output_layer import OutputLayer
 from ...layers.output.parts import sample_of
 from ...model.column import Column
@@ -168,7 +168,7 @@ def _shelve_parts(plan: Plan, member: Member, parts: list[Part]) -> list[Shelved
 
 
 def shelve_layer(plan: Plan, member: int, number: int, layer: OutputLayer) -> OutputLayer:
-    layer = replace(layer, columns={name: compacted(c) for name, c in layer.columns.items()})
+    layer = replace(layer, columns={name: c.compacted() for name, c in layer.columns.items()})
     plan.shelf.put(layer, "part", member, number)
     return layer
 

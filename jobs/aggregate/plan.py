@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import pickle  # nosec B403 # See Shelf.get.
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...domains.loader import load_standard
 from ...domains.spec import Standard
@@ -23,6 +22,7 @@ from ...rules.edges.shared_ids import IN_RANGES, id_scheme
 from ..convert.implied import require_known_constants
 from ..convert.run import parse_constants
 from ..create import choose_crs
+from .shelf import Shelf
 
 
 @dataclass(frozen=True)
@@ -47,23 +47,6 @@ class Member(NamedTuple):
     constants: Mapping[str, str]
     id_range: tuple[int, int] | None
     problem: str = ""
-
-
-class Shelf(NamedTuple):
-    """Scratch files that the steps hand on, so that none holds more than one member in memory."""
-
-    folder: Path
-
-    def put(self, content: Any, *key: object) -> None:
-        with self._path(key).open("wb") as file:
-            pickle.dump(content, file, pickle.HIGHEST_PROTOCOL)
-
-    def get(self, *key: object) -> Any:
-        with self._path(key).open("rb") as file:
-            return pickle.load(file)  # nosec B301 # Only what this run has put there.
-
-    def _path(self, key: Iterable[object]) -> Path:
-        return self.folder / "-".join(map(str, key))
 
 
 class Plan(NamedTuple):

@@ -33,7 +33,8 @@ from .joining import Joiner
 from .member import Prepared, prepare_member
 from .output import RegionLayers
 from .pairs import Compared, Task, combined, compare_member, plan_tasks
-from .plan import Plan, Request, Shelf, make_plan, member_choices
+from .plan import Plan, Request, make_plan, member_choices
+from .shelf import Shelf
 from .unique import make_unique
 from .workers import Workers, workers
 from .written import Judged, Window, already_told, groups_of, judge_window

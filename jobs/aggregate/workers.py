@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -15,7 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...model.collector import collector_paused
 from ...model.progress import Progress
+from ...model.side_by_side import use_one_thread
 
 Step = Callable[[Any, Progress], Any]
 _POLL_SECONDS = 0.1
@@ -48,7 +51,8 @@ class Workers:
             for done, (task, name) in enumerate(zip(tasks, names)):
                 text = f"{verb} {name} ({done + 1} of {count})"
                 progress.step(done / count, text)
-                results.append(step(task, progress.part(done / count, (done + 1) / count, text)))
+                part = progress.part(done / count, (done + 1) / count, text)
+                results.append(_taken(step, task, part))
             return results
         futures = [self._pool.submit(_in_worker, step, task) for task in tasks]
         while waiting := [n for n, future in enumerate(futures) if not future.done()]:
@@ -83,6 +87,7 @@ def workers(processes: int) -> Iterator[Workers]:
 def _start(stopping: Any) -> None:
     global _stopping
     _stopping = stopping
+    use_one_thread()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the main process's to answer.
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
@@ -94,4 +99,11 @@ def _end_with_parent() -> None:
 
 
 def _in_worker(step: Step, task: Any) -> Any:
-    return step(task, Progress(is_cancelled=_stopping.is_set))
+    return _taken(step, task, Progress(is_cancelled=_stopping.is_set))
+
+
+def _taken(step: Step, task: Any, progress: Progress) -> Any:
+    with collector_paused():
+        result = step(task, progress)
+        gc.collect()  # A dataset and its tables are a cycle.
+    return result

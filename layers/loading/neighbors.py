@@ -102,14 +102,9 @@ def as_neighbor(name: str, theirs: Dataset, ours: Dataset) -> Neighbor:
 def only_rows(table: Table, wanted: np.ndarray) -> Layer:
     """The layer with these rows, and without the values that only the others had."""
     rows, whole = np.flatnonzero(wanted), table.records
-    columns = {name: compacted(column.take(rows)) for name, column in whole.columns.items()}
+    columns = {name: column.take(rows).compacted() for name, column in whole.columns.items()}
     records = Records(whole.header, whole.fids[rows], columns, whole.wkb[rows])
     return Layer(records, table.spec, table.mapping)
-
-
-def compacted(column: Column) -> Column:
-    used = np.bincount(column.codes, minlength=len(column.values)) > 0
-    return Column((np.cumsum(used, dtype=np.int32) - 1)[column.codes], column.values[used])
 
 
 def _read(path: str, ours: Options, progress: Progress) -> Dataset:

@@ -61,8 +61,8 @@ def stored_fields(layer: OutputLayer, driver: str, notes: list[str]) -> list[Sto
         column = Column.constant(None, len(layer)) if column is None else column
         if len(column) != len(layer):
             raise ValueError(f"{spec.name} has {len(column)} values for {len(layer)} rows")
-        used = column.used()
-        values = column.values[used].tolist()
+        column = column.compacted()
+        values = column.values.tolist()
         declare = {"text": _text, "date": _date, "real": _real}.get(spec.type, _whole)
         where = f"{spec.name} in {layer.name}"
         if was := layer.original and layer.original.fields.get(spec.name):
@@ -77,10 +77,7 @@ def stored_fields(layer: OutputLayer, driver: str, notes: list[str]) -> list[Sto
             definition, texts = declare(spec, values, driver, where, notes)
         if spec.title and hasattr(definition, "SetAlternativeName") and driver != SHAPEFILE:
             definition.SetAlternativeName(spec.title)
-        codes = column.codes
-        if not used.all():
-            codes = (np.cumsum(used, dtype=np.int32) - 1).take(codes)
-        fields.append(StoredField(spec, definition, object_array(texts), codes))
+        fields.append(StoredField(spec, definition, object_array(texts), column.codes))
     return fields
 
 

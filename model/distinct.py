@@ -35,7 +35,7 @@ def first_equals(words: np.ndarray) -> np.ndarray:
     waiting, seed = np.arange(len(firsts), dtype=np.int64), 0
     while len(waiting):
         bits, seed = len(waiting).bit_length() + 1, seed + 1
-        slots = (_hashes(words, seed) >> np.uint64(64 - bits)).view(np.int64)
+        slots = (mixed_hashes(words, seed) >> np.uint64(64 - bits)).view(np.int64)
         table = np.empty(2**bits, np.int32)
         table[slots[::-1].copy()] = np.arange(len(waiting) - 1, -1, -1, dtype=np.int32)
         holders = table[slots]  # The last write stands, and that was the first item's.
@@ -79,7 +79,7 @@ def _short_ascii(text: str) -> str:
     return blake2b(text.encode(errors="replace"), digest_size=16).hexdigest()
 
 
-def _hashes(words: np.ndarray, seed: int) -> np.ndarray:
+def mixed_hashes(words: np.ndarray, seed: int) -> np.ndarray:
     hashes = np.full(words.shape[1], seed, np.uint64)
     for word in words:
         hashes ^= word

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,6 +22,7 @@ from ...layers.output.standard_layers import as_records, standard_layer
 from ...model.column import Column, concatenate, object_array
 from ...model.dataset import Dataset, Layer
 from ...model.options import Options
+from ...model.progress import checkpoint
 from ...model.region import MEMBER, MEMBER_ID
 from ...model.values import as_text, match_key
 from ...rules.addressing.ranges import read_number
@@ -29,6 +31,7 @@ from .changes import JOINED, lines_for
 from .ids import id_fields, link_field, series_of
 from .joining import Joiner
 from .member import Shelved
+from .namesakes import Claims, claims_of
 from .pieces import Piece, Road, Values, opposite_code, vertices
 from .regional_layers import member_fields, with_rows
 from .unique import spec_of
@@ -38,7 +41,10 @@ from .written import Placed
 class RegionLayers:
     def __init__(self, joiner: Joiner, keeps_copies: bool) -> None:
         self.joiner, self.plan, self._keeps_copies = joiner, joiner.plan, keeps_copies
-        self.placed: list[Placed] = []  # The copies, for a region too large to be read back whole.
+        # For a region too large to be read back whole, each part is finished before any is
+        # written, so that its copy on the shelf can be validated meanwhile.
+        self.placed: list[Placed] = []
+        self.claims: dict[Placed, Claims] = {}
         self._written = Counter[str]()  # Rows, by layer.
         self._aliases: dict[tuple[str, ...], int] = {}  # Of joined roads, with the first member.
 
@@ -49,7 +55,7 @@ class RegionLayers:
         roles, layers = {role for role, _ in by_name}, []
         for spec in standard.layers:
             for parts in (parts for (role, _), parts in by_name.items() if role == spec.role):
-                loaders = [partial(self._load, part, parts[0].sample.name) for part in parts]
+                loaders = [self._loader(part, parts[0].sample.name) for part in parts]
                 layers.append(in_parts([part.sample for part in parts], loaders))
             if (
                 spec.required
@@ -59,6 +65,22 @@ class RegionLayers:
                 empty = standard_layer(standard, spec, self.plan.crs)
                 layers.append(replace(empty, fields=[*empty.fields, *member_fields(spec)]))
         return layers
+
+    def _loader(self, part: Shelved, name: str) -> Callable[[], OutputLayer]:
+        if not self._keeps_copies:
+            return partial(self._load, part, name)
+        checkpoint()
+        layer, shelf = self._load(part, name), self.plan.shelf
+        shelf.put(layer, "part", part.member, part.number)
+        self.placed.append(
+            Placed(part.member, part.number, part.role, name, self._written[name] + 1)
+        )
+        self._written[name] += len(layer)
+        if part.role in ("roads", "addresses"):
+            spec = spec_of(self.plan, part)
+            self.claims[self.placed[-1]] = claims_of(self.plan.standard, spec, part.member, layer)
+            gc.collect(0)  # The dataset that was made for that is a cycle.
+        return partial(shelf.get, "part", part.member, part.number)
 
     def _load(self, part: Shelved, name: str) -> OutputLayer:
         layer, spec = (
@@ -75,11 +97,6 @@ class RegionLayers:
             else:
                 layer = self._with_links(layer, spec, self._by_link(roads))
         self.joiner.prepared[part.member].result.rows[layer.name].written += len(layer)
-        if self._keeps_copies:
-            self.plan.shelf.put(layer, "written", part.member, part.number)
-            first_fid = self._written[name] + 1
-            self.placed.append(Placed(part.member, part.number, part.role, name, first_fid))
-            self._written[name] += len(layer)
         return replace(layer, name=name)
 
     def _link(self, values: Values) -> Any:

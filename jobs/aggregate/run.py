@@ -31,6 +31,7 @@ from .findings import HEADER as FINDINGS_HEADER
 from .findings import error_layers, finding_rows, shelve_findings
 from .joining import Joiner
 from .member import Prepared, prepare_member
+from .namesakes import contested, rivals_of
 from .output import RegionLayers
 from .pairs import Compared, Task, combined, compare_member, plan_tasks
 from .plan import Plan, Request, make_plan, member_choices
@@ -68,17 +69,7 @@ def aggregate(
         stretches = [stretch for one in compared.values() for stretch in one.stretches]
         joiner = Joiner(plan, prepared, make_unique(plan, prepared, stretches))
         joiner.join(stretches)
-        groups = groups_of({number: prepared[number].result for number in tasks})
-        region, folder = RegionLayers(joiner, len(groups) > 1), feature_dataset(plan.standard)
-        notes = write_layers(dataset, region.layers(), progress.part(0.57, 0.78), folder)
-
-        told = already_told(joiner, compared)
-        windows = [
-            Window(plan, str(dataset), group, _beside(group, tasks), region.placed, told)
-            for group in groups
-        ]
-        names = [window.title for window in windows]
-        judged = pool.each(judge_window, windows, names, "Rechecking", progress.part(0.78, 0.97))
+        notes, judged = _write(dataset, joiner, tasks, compared, pool, progress.part(0.55, 0.97))
         result = _result(request, joiner, compared, judged, notes)
 
         progress.step(0.97, "Writing the report")
@@ -147,6 +138,35 @@ def _work(
     names, rest = [names[number] for number in tasks], progress.part(0.85, 1.0)
     found = pool.each(compare_member, list(tasks.values()), names, "Checking the edges of", rest)
     return prepared, tasks, dict(zip(tasks, found))
+
+
+def _write(
+    dataset: Path,
+    joiner: Joiner,
+    tasks: dict[int, Task],
+    compared: dict[int, Compared],
+    pool: Workers,
+    progress: Progress,
+) -> tuple[list[str], list[Judged]]:
+    """And validates what is written. A large region's parts are validated meanwhile."""
+    plan, folder = joiner.plan, feature_dataset(joiner.plan.standard)
+    groups = groups_of({number: joiner.prepared[number].result for number in tasks})
+    region = RegionLayers(joiner, len(groups) > 1)
+    layers, told = region.layers(), already_told(joiner, compared)
+    claims = contested(region.claims)
+    path = plan.shelf.folder / dataset.name if region.placed else dataset
+    windows = [
+        Window(plan, str(path), g, _beside(g, tasks), region.placed, rivals_of(g, claims), told)
+        for g in groups
+    ]
+    finish = None
+    if region.placed:
+        empty = [x if x.parts is None else replace(x, parts=()) for x in layers]
+        write_layers(path, empty, feature_dataset=folder)
+        finish = pool.start(judge_window, windows)
+    notes = write_layers(dataset, layers, progress.part(0.1, 0.7), folder)
+    finish = finish or pool.start(judge_window, windows)
+    return notes, finish([window.title for window in windows], "Rechecking", progress.part(0.7, 1))
 
 
 def _beside(group: list[int], tasks: dict[int, Task]) -> list[int]:

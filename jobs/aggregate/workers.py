@@ -9,9 +9,10 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from ...model.progress import Progress
 from ...model.side_by_side import use_one_thread
 
 Step = Callable[[Any, Progress], Any]
+Finish = Callable[[Sequence[str], str, Progress], list[Any]]
 _POLL_SECONDS = 0.1
 _MOST_ON_WINDOWS = 61
 
@@ -45,22 +47,36 @@ class Workers:
         self, step: Step, tasks: Sequence[Any], names: Sequence[str], verb: str, progress: Progress
     ) -> list[Any]:
         """The results in the tasks' order. `step` must be a module's own function."""
-        count = len(tasks)
+        return self.start(step, tasks)(names, verb, progress)
+
+    def start(self, step: Step, tasks: Sequence[Any]) -> Finish:
+        """Other processes begin at once. Without any, the work waits for the function given."""
         if self._pool is None:
-            results = []
-            for done, (task, name) in enumerate(zip(tasks, names)):
-                text = f"{verb} {name} ({done + 1} of {count})"
-                progress.step(done / count, text)
-                part = progress.part(done / count, (done + 1) / count, text)
-                results.append(_taken(step, task, part))
-            return results
-        futures = [self._pool.submit(_in_worker, step, task) for task in tasks]
-        while waiting := [n for n, future in enumerate(futures) if not future.done()]:
-            done = count - len(waiting)
-            progress.step(done / count, f"{verb} {names[waiting[0]]} ({done + 1} of {count})")
-            for future in wait([futures[n] for n in waiting], _POLL_SECONDS, FIRST_COMPLETED).done:
-                future.result()
-        return [future.result() for future in futures]
+            return partial(_one_by_one, step, tasks)
+        return partial(_awaited, [self._pool.submit(_in_worker, step, task) for task in tasks])
+
+
+def _one_by_one(
+    step: Step, tasks: Sequence[Any], names: Sequence[str], verb: str, progress: Progress
+) -> list[Any]:
+    results, count = [], len(tasks)
+    for done, (task, name) in enumerate(zip(tasks, names)):
+        text = f"{verb} {name} ({done + 1} of {count})"
+        progress.step(done / count, text)
+        results.append(_taken(step, task, progress.part(done / count, (done + 1) / count, text)))
+    return results
+
+
+def _awaited(
+    futures: Sequence[Future[Any]], names: Sequence[str], verb: str, progress: Progress
+) -> list[Any]:
+    count = len(futures)
+    while waiting := [n for n, future in enumerate(futures) if not future.done()]:
+        done = count - len(waiting)
+        progress.step(done / count, f"{verb} {names[waiting[0]]} ({done + 1} of {count})")
+        for future in wait([futures[n] for n in waiting], _POLL_SECONDS, FIRST_COMPLETED).done:
+            future.result()
+    return [future.result() for future in futures]
 
 
 @contextmanager
@@ -88,6 +104,8 @@ def _start(stopping: Any) -> None:
     global _stopping
     _stopping = stopping
     use_one_thread()
+    if hasattr(os, "nice"):
+        os.nice(10)  # The main process writes alone, and all wait for that.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the main process's to answer.
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
@@ -105,5 +123,5 @@ def _in_worker(step: Step, task: Any) -> Any:
 def _taken(step: Step, task: Any, progress: Progress) -> Any:
     with collector_paused():
         result = step(task, progress)
-        gc.collect()  # A dataset and its tables are a cycle.
+        gc.collect(0)  # A dataset and its tables are a cycle.
     return result

@@ -16,6 +16,7 @@ import numpy as np
 from ...checks.catalogue import all_checks
 from ...checks.runner import run_checks
 from ...domains.spec import ERROR
+from ...geometry.arrays import corners
 from ...geometry.crs import rough_metres_per_unit
 from ...geometry.wkb import decode
 from ...layers.files import open_files
@@ -64,10 +65,11 @@ class Window(NamedTuple):
     """Members that are judged together, with what lies beside them."""
 
     plan: Plan
-    path: str
+    path: str  # With `parts`, a dataset with the region's layers and no rows.
     members: list[int]
     beside: list[int]
     parts: list[Placed]  # None of them where the file is read whole.
+    rivals: Mapping[Placed, np.ndarray]  # Rows of other members that claim the same addresses.
     told: Told
 
     @property
@@ -174,22 +176,25 @@ def _is_within(finding: Finding, boxes: np.ndarray | None, window: Window) -> bo
 def _held(window: Window, headers: Sequence[Header]) -> tuple[list[Source], np.ndarray]:
     """The file's layers with the window's rows alone, and the boxes of its members."""
     plan = window.plan
-    context = [
-        part
-        for part in window.parts
-        if part.member in window.beside and part.role not in ("addresses", "parcels")
-    ]
     own = [part for part in window.parts if part.member in window.members]
-    layers = {part: plan.shelf.get("written", part.member, part.number) for part in own + context}
+    layers = {part: plan.shelf.get("part", part.member, part.number) for part in own}
+    fids = {part: part.first_fid + np.arange(len(layer)) for part, layer in layers.items()}
     boxes = np.array(
         [_box([layers[p] for p in own if p.member == member]) for member in window.members]
     )
     reach = plan.members[0].options.distances.far_address / rough_metres_per_unit(plan.crs)
-    fids = {part: part.first_fid + np.arange(len(layer)) for part, layer in layers.items()}
-    for part in (part for part in context if part.role == "roads"):
-        theirs = decode(layers[part].wkb).boxes
-        rows = np.flatnonzero(np.any([boxes_meet(theirs, box, reach) for box in boxes], axis=0))
-        layers[part], fids[part] = with_rows(layers[part], rows), fids[part][rows]
+    for part in window.parts:
+        is_beside = part.member in window.beside and part.role not in ("addresses", "parcels")
+        if not is_beside and part not in window.rivals:
+            continue
+        layer = plan.shelf.get("part", part.member, part.number)
+        wanted = np.full(len(layer), is_beside)
+        if is_beside and part.role == "roads":
+            theirs = decode(layer.wkb).boxes
+            wanted = np.any([boxes_meet(theirs, box, reach) for box in boxes], axis=0)
+        wanted[window.rivals.get(part, [])] = True
+        rows = np.flatnonzero(wanted)
+        layers[part], fids[part] = with_rows(layer, rows), part.first_fid + rows
 
     sources: list[Source] = []
     for header in headers:
@@ -201,15 +206,15 @@ def _held(window: Window, headers: Sequence[Header]) -> tuple[list[Source], np.n
             for info in header.fields
         }
         numbers = np.concatenate([np.empty(0, np.int64), *(fids[part] for part in parts)])
-        wkb = object_array(shape for part in parts for shape in layers[part].wkb)
+        wkb = np.concatenate([object_array([]), *(layers[part].wkb for part in parts)])
         sources.append(HeldSource(header, Records(header, numbers, columns, wkb)))
     return sources, boxes
 
 
 def _column(layer: OutputLayer, name: str) -> Column:
-    return layer.columns[name] if name in layer.columns else Column.constant(None, len(layer))
+    return layer.columns.get(name, Column.constant(None, len(layer))).compacted()
 
 
 def _box(layers: Sequence[OutputLayer]) -> np.ndarray:
     boxes = np.vstack([np.full((1, 4), np.nan), *(decode(layer.wkb).boxes for layer in layers)])
-    return np.append(np.fmin.reduce(boxes[:, :2]), np.fmax.reduce(boxes[:, 2:]))
+    return np.append(corners(boxes[:, :2])[0], corners(boxes[:, 2:])[1])

@@ -113,8 +113,10 @@ def _cells(xy: np.ndarray, size: float) -> np.ndarray:
 
 def _cells_around(xy: np.ndarray, size: float, steps: int) -> np.ndarray:
     shifts = np.arange(-steps, steps + 1)
-    around = (shifts[:, None] + 1j * shifts).ravel()
-    return np.unique(np.unique(_cells(xy, size))[:, None] + around)
+    cells = np.unique(_cells(xy, size))
+    for way in (1, 1j):
+        cells = np.unique(cells[:, None] + way * shifts)
+    return cells
 
 
 @derived

@@ -1,4 +1,3 @@
-import csv
 import json
 import subprocess
 import sys
@@ -9,50 +8,16 @@ from osgeo import ogr
 
 from ng911_toolkit.cli import main
 from ng911_toolkit.errors import Cancelled, InputError
-from ng911_toolkit.jobs.aggregate import workers, written
+from ng911_toolkit.jobs.aggregate import workers
 from ng911_toolkit.jobs.aggregate.plan import Request
 from ng911_toolkit.jobs.aggregate.run import aggregate
-from ng911_toolkit.layers.files import open_files
-from ng911_toolkit.layers.loading.dataset import load_dataset
 from ng911_toolkit.model.options import Options
 from ng911_toolkit.model.progress import Progress
 from ng911_toolkit.model.spatial import polygons
-from ng911_toolkit.repairs.drawing.stored import read_drawing
-from ng911_toolkit.sample.neighbors import generate_counties
 from ng911_toolkit.validation import judge
-from support.build import METRES, address, area, box, road
-from support.neighbors import EAST, WEST, county, rows_of, save
-
-NORTHWARD = [(1000, 0), (1000, 1000)]
-OURS = {"left_authoritative": "Y", "right_authoritative": "N"}
-
-
-def read(path):
-    return load_dataset(open_files([path]))
-
-
-@pytest.fixture(scope="module")
-def fitting(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("members")
-    paths = [str(folder / f"{name}.gpkg") for name in ("a", "b")]
-    for path, made in zip(paths, generate_counties(2, 400)):
-        made.write(path)
-    return paths
-
-
-def joined(tmp_path, west, east, **request):
-    members = [
-        save(tmp_path / "west.gpkg", county(**{"outline": WEST, **west})),
-        save(tmp_path / "east.gpkg", county(**{"outline": EAST, "steward": "2", **east})),
-    ]
-    result = aggregate(Request(members, str(tmp_path / "region.gpkg"), **request))
-    assert not [member.problem for member in result.members if member.problem]
-    with (tmp_path / "region-changes.csv").open(encoding="utf-8-sig") as file:
-        return result, read(tmp_path / "region.gpkg"), list(csv.DictReader(file))
-
-
-def values(table, *roles):
-    return list(zip(*(table.column(role).tolist() for role in roles)))
+from support.build import area, box, road
+from support.neighbors import EAST, WEST, rows_of
+from support.regions import joined, read
 
 
 def test_neighbors_that_fit_make_a_ready_region(fitting, tmp_path, capsys):
@@ -110,59 +75,6 @@ def test_members_in_different_standards_and_systems(fitting, tmp_path):
         )
 
 
-def test_a_border_road_drawn_backwards_and_split_elsewhere(tmp_path):
-    west = {
-        "roads": [road(NORTHWARD, (1, 99), esn="1", **OURS)],
-        "addresses": [
-            address((990, y), n, road_link="R1", road_side="L") for y, n in ((200, 61), (900, 91))
-        ],
-        "aliases": [{"road_link": "R1", "street_name": "K15"}],
-    }
-    east = {
-        "roads": [
-            road([(1000, 1000), (1000, 400)], (98, 40), esn="2", speed_limit=55, **OURS),
-            road([(1000, 400), (1000, 0)], (38, 2), esn="2", **OURS),
-        ],
-        "addresses": [address((1010, 100), 10, road_link="R2", road_side="L")],
-        "aliases": [{"road_link": "R1", "street_name": "K15"}],
-    }
-    result, region, _ = joined(tmp_path, west, east)
-    roads = region["roads"]
-    assert values(
-        roads, "id", "left_from", "left_to", "right_from", "right_to", "left_esn", "right_esn"
-    ) == [
-        ("2_R1", 63, 99, 40, 98, "1", "2"),
-        ("2_R2", 1, 61, 2, 38, "1", "2"),
-    ]
-    assert {(row["Member_L"], row["Member_R"]) for row in rows_of(roads)} == {("west", "east")}
-    assert values(region["addresses"], "number", "road_link", "road_side") == [
-        (10, "2_R2", "R"),
-        (61, "2_R2", "L"),
-        (91, "2_R1", "L"),
-    ]
-    assert sorted(region["aliases"].column("road_link").tolist()) == ["2_R1", "2_R2"]
-    assert result.edges.findings == []
-
-
-@pytest.mark.parametrize(
-    ("theirs", "words"),
-    [
-        (road([(1002, 0), (1002, 1000)]), "different lines"),
-        (road(NORTHWARD, name="ELM"), "different names"),
-        (road(NORTHWARD, (101, 199), authoritative="Y"), "different numbers"),
-    ],
-)
-def test_what_cannot_be_joined_is_kept_and_reported(tmp_path, theirs, words):
-    result, region, changes = joined(
-        tmp_path, {"roads": [road(NORTHWARD, (1, 99), **OURS)]}, {"roads": [theirs]}
-    )
-    assert len(region["roads"]) == 2 and result.pairs[0].kept_twice == 1
-    assert [words in line["reason"] for line in changes if line["outcome"] == "kept twice"] == [
-        True
-    ]
-    assert "edge-border-road" in {finding.check_id for finding in result.pairs[0].findings}
-
-
 def test_rows_that_are_left_out_are_counted_and_named(tmp_path):
     town = area(box(900, 0, 1100, 100), municipality="HOPE")
     west = {
@@ -177,50 +89,6 @@ def test_rows_that_are_left_out_are_counted_and_named(tmp_path):
         ("west", "R2"),
         ("west", "M1"),
     }
-
-
-@pytest.mark.parametrize(
-    ("standard", "old"),
-    [
-        ("kansas-2.2", "{6B29FC40-CA47-1067-B31D-00DD010662DA}"),
-        ("nena-3", "urn:emergency:uid:gis:RCL:1:911.example.org"),
-        ("minnesota-1.1.1", "6B29FC40-CA47-1067-B31D-00DD010662DA"),
-        ("tennessee-7.3.4", "HENRY_1"),
-        ("metrogis-2005", 1),
-    ],
-)
-def test_clashing_ids_become_unique_in_the_standards_form(tmp_path, standard, old):
-    def member(x):
-        layers = {"roads": [road([(x, 5), (x + 50, 5)], id=old, segment_id="S1")]}
-        if standard.startswith(("kansas", "tenn")):
-            link = old if standard.startswith("kansas") else "S1"
-            layers["addresses"] = [address((x, 9), x, road_link=link)]
-        return {"standard": standard, "steward": "1", "outline": None, **layers}
-
-    result, region, _ = joined(tmp_path, member(10), member(9000))
-    assert {f.severity for f in result.edges.findings if f.check_id == "edge-id-clash"} == {
-        "notice"
-    }
-    roads, name = region["roads"], region["roads"].field_name("id")
-    assert [
-        f.message for f in judge(region).findings if f.layer == roads.name and f.field == name
-    ] == []
-    assert len(set(roads.column("id").tolist())) == 2
-    if addresses := region.get("addresses") if standard.startswith(("kansas", "tenn")) else None:
-        links = roads.column("segment_id" if roads.has("segment_id") else "id").tolist()
-        assert addresses.column("road_link").tolist() == links and len(set(links)) == 2
-
-
-def test_metrogis_members_move_into_their_ranges(tmp_path):
-    def member(x, *ids):
-        rows = [road([(x, 9 * n), (x + 50, 9 * n)], id=i) for n, i in enumerate(ids)]
-        return {"standard": "metrogis-2005", "outline": None, "roads": rows}
-
-    ranges = ["west=1000-1999", "east=2000-2999"]
-    _, region, _ = joined(
-        tmp_path, member(10, 7, 1500, 70_000), member(9000, 7, 1500), id_ranges=ranges
-    )
-    assert region["roads"].column("id").tolist() == [2007, 2000, 1007, 1500, 1000]
 
 
 def test_a_member_that_cannot_be_read_is_named_and_the_rest_go_on(fitting, tmp_path, capsys):
@@ -337,81 +205,6 @@ def test_combined_services_stay_so_beside_layers_that_were_never_filled(tmp_path
     assert (len(region["esb"]), len(region["esb_law"])) == (2, 0)
 
 
-@pytest.mark.parametrize("step", [0.002, 0.05, 2])
-def test_nodes_a_step_apart_leave_no_road_twice(tmp_path, step):
-    def halves(y, **flags):
-        return {"roads": [road([(1000, a), (1000, b)], **flags) for a, b in ((0, y), (y, 1000))]}
-
-    theirs = {"left_authoritative": "N", "right_authoritative": "Y"}
-    result, region, _ = joined(tmp_path, halves(500, **OURS), halves(500 + step, **theirs))
-    assert len(region["roads"]) == (3 if step > 0.003 else 2)
-    assert result.edges.findings == [] and not result.pairs[0].kept_twice
-
-
-@pytest.mark.parametrize("most_rows", [written.MOST_ROWS, 1])
-def test_the_verdict_is_that_of_the_written_region(fitting, tmp_path, monkeypatch, most_rows):
-    monkeypatch.setattr(written, "MOST_ROWS", most_rows)
-    assert aggregate(Request(fitting, str(tmp_path / "same.gpkg"))).ready
-    out, listed = str(tmp_path / "nena.gpkg"), tmp_path / "findings.csv"
-    result = aggregate(Request(fitting, out, to="nena-3", reports=[str(listed)]))
-    assert all(member.ready for member in result.members) and not result.ready
-    with listed.open(encoding="utf-8-sig") as file:
-        errors = [row for row in csv.DictReader(file) if row["severity"] == "error"]
-    expected = [f for f in judge(read(out)).findings if f.blocks]
-    assert result.errors == len(expected)
-    assert {(row["key"], int(row["source_fid"])) for row in errors} == {
-        (f.key, f.source_fid) for f in expected
-    }
-    assert {row["member"] for row in errors} == {"a", "b"}
-
-
-def test_only_the_errors_that_nobody_was_told_of_are_the_regions(tmp_path):
-    west, east = ({"addresses": [address((x, 500), 12)]} for x in (10, 1990))
-    result, _, _ = joined(tmp_path, west, east)
-    assert result.edges.findings == [] and result.errors > 1
-    assert [cause.title for cause in result.causes] == ["Duplicate address: 1 address"]
-
-
-@pytest.mark.parametrize("drawn_by", ["west", "east"])
-def test_the_pieces_of_a_border_road_keep_heights_and_measures(tmp_path, drawn_by):
-    lines = {
-        "west": ["1000 0 10 0, 1000 1000 20 100"],
-        "east": ["1000 1000 20 100, 1000 400 14 40", "1000 400 14 40, 1000 0 10 0"],
-    }
-    members = [
-        {"roads": [road(f"LINESTRING ZM ({line})", **OURS) for line in lines[name]]}
-        if name == drawn_by
-        else {
-            "roads": [
-                road([tuple(map(int, p.split()[:2])) for p in line.split(",")], **OURS)
-                for line in lines[name]
-            ]
-        }
-        for name in lines
-    ]
-    _, region, _ = joined(tmp_path, *members)
-    found = [
-        read_drawing(wkb).paths[0].points[:, 2:].round(6).tolist() for wkb in region["roads"].wkb
-    ]
-    assert sorted(map(sorted, found)) == [[[10, 0], [14, 40]], [[14, 40], [20, 100]]]
-
-
-def test_the_pieces_of_a_border_road_keep_their_arcs(tmp_path):
-    west = {"roads": [road("CIRCULARSTRING (1000 0, 1500 500, 1000 1000)", **OURS)]}
-    halves = ("1000 1000, 1400 800, 1500 500", "1500 500, 1400 200, 1000 0")
-    east = {
-        "roads": [
-            road(f"CIRCULARSTRING ({half})", (2 + n * 50, 48 + n * 50), **OURS)
-            for n, half in enumerate(halves)
-        ]
-    }
-    west["roads"][0].update(left_from=1, left_to=199)
-    _, region, _ = joined(tmp_path, west, east, crs=METRES)
-    shapes = list(map(ogr.CreateGeometryFromWkb, region["roads"].wkb))
-    assert [shape.HasCurveGeometry(True) for shape in shapes] == [True, True]
-    assert [shape.Length() for shape in shapes] == pytest.approx([785.398] * 2, abs=0.01)
-
-
 def test_a_city_that_two_hold_is_written_once_whatever_its_vertices(tmp_path):
     def city(ring):
         return {
@@ -436,12 +229,3 @@ def test_a_general_region_is_read_back_with_its_boundary(tmp_path):
     _, region, _ = joined(tmp_path, west, east, to="general")
     assert region["municipalities"].named("Name").tolist() == ["HOPE"]
     assert len(region["boundary"]) == 2
-
-
-def test_a_members_error_on_a_joined_road_is_not_counted_again(tmp_path):
-    halves = [(1000, 0), (1000, 500)], [(1000, 500), (1000, 1000)]
-    west = {"roads": [road(half, (1, 99), **OURS) for half in halves]}
-    east = {"roads": [road(half[::-1], **OURS) for half in halves]}
-    result, region, _ = joined(tmp_path, west, east)
-    assert judge(region).outcomes["range-overlap"].findings
-    assert not [cause for cause in result.causes if "Overlapping" in cause.title]

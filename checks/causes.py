@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
 from ..domains.spec import ERROR
-from ..model.finding import Finding, Result
+from ..model.finding import Finding, Outcome, Result
 from ..model.values import tidy
 from .catalogue import all_checks
 
@@ -31,20 +32,19 @@ class Cause(NamedTuple):
 
 def causes(result: Result) -> list[Cause]:
     """Errors first, and otherwise in the order of repair."""
-    found = [
-        cause
-        for check_id, outcome in result.outcomes.items()
-        for cause in causes_among(check_id, outcome.findings, result)
-    ]
+    found = [cause for outcome in result.outcomes.values() for cause in causes_of(outcome, result)]
     return sorted(found, key=lambda cause: cause.severity != ERROR)
 
 
 def error_causes(result: Result) -> list[Cause]:
-    return [
-        cause
-        for check_id, outcome in result.outcomes.items()
-        for cause in causes_among(check_id, [f for f in outcome.findings if f.blocks], result)
-    ]
+    return [cause for cause in causes(result) if cause.severity == ERROR]
+
+
+def causes_of(outcome: Outcome, result: Result) -> list[Cause]:
+    key = (causes_of, *result.layers.items())
+    if key not in outcome.remembered:
+        outcome.remembered[key] = causes_among(outcome.check_id, outcome.findings, result)
+    return outcome.remembered[key]
 
 
 def causes_among(check_id: str, findings: Sequence[Finding], result: Result) -> list[Cause]:
@@ -90,8 +90,9 @@ def _title(
             return first.message.removesuffix(".")
         return f"{title}: {len(findings):,} in {first.layer}"
     role, size = result.layers.get(first.layer, ("", 0))
-    fids = {finding.source_fid for finding in findings}
-    fids.update(m.source_fid for f in findings for m in f.members if m.layer == first.layer)
+    fids = set(map(attrgetter("source_fid"), findings))
+    members = chain.from_iterable(map(attrgetter("members"), findings))
+    fids.update(member.source_fid for member in members if member.layer == first.layer)
     one, many = _NOUNS.get(role, (f"feature of {first.layer}", f"features of {first.layer}"))
     every = "all " if len(fids) == size > 2 else ""
     features = f"1 {one}" if len(fids) == 1 else f"{every}{len(fids):,} {many}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from hashlib import blake2b
-from itertools import compress, islice, repeat, starmap
+from itertools import chain, compress, islice, repeat, starmap
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -24,6 +24,12 @@ from ..model.spatial import anchors
 from ..model.table import Table
 from ..model.values import as_text, tidy
 from .declaration import Fault
+from .unchanged import NOTHING, Made, known_again, prints_of
+
+# The others are rows and places, which go by what they stand for, or tags that only choose a grade.
+_CARRIED_OVER = sorted(
+    set(Fault._fields) - {"table", "row", "related", "at", "members", "earlier", "grade", "value"}
+)
 
 
 class _Features(NamedTuple):
@@ -39,28 +45,100 @@ class _Features(NamedTuple):
 Placed = list[tuple[Table, np.ndarray, np.ndarray]]  # Positions in a list, and their rows.
 
 
-def make_findings(data: Dataset, check_id: str, faults: Sequence[Fault]) -> list[Finding]:
-    """Field by field and not fault by fault, since a check may have one on every row."""
+class _Listed(NamedTuple):
+    """Faults, each followed by its members and earlier forms, which need keys and places too.
+
+    Field by field and not fault by fault, since a check may have one on every row.
+    """
+
+    fault: Any  # A Fault whose every field is an array.
+    is_own: np.ndarray  # Not one of those that follow.
+    is_marked: np.ndarray
+    severity: np.ndarray
+    section: np.ndarray
+    field: np.ndarray
+    value: np.ndarray
+    spot: np.ndarray
+    markers: np.ndarray  # In the frame's metres.
+    subjects: _Features
+    partners: _Features
+
+    def take(self, rows: np.ndarray) -> _Listed:
+        def taken(part: Any) -> Any:
+            return type(part)(*map(taken, part)) if isinstance(part, tuple) else part[rows]
+
+        return taken(self)
+
+
+def make_findings(
+    data: Dataset, check_id: str, faults: Sequence[Fault], before: Made | None
+) -> Made:
+    """`before` is what the same call gave before an edit. It saves work, and changes nothing."""
     grades = _grades(data, check_id, faults)
     wanted = [grade.severity != OFF for grade in grades]
     faults, grades = list(compress(faults, wanted)), list(compress(grades, wanted))
     if not faults:
-        return []
-    # Each fault is followed by its members and earlier forms, which need keys and places too.
+        return NOTHING
+    listed, before = _listed(data, faults, grades), before or NOTHING
+    prints = _prints(listed)
+    earlier = known_again(before, prints)
+    kept, is_new = before.take(np.sort(earlier[earlier >= 0])), earlier < 0
+    if not is_new.any():
+        return kept
+    new = (
+        listed.take(np.flatnonzero(is_new[np.cumsum(listed.is_own) - 1]))
+        if len(kept.prints)
+        else listed
+    )
+    made = _made(data, check_id, new, prints[is_new])
+    if len(kept.prints) and _share_a_key(made.findings, kept.findings):
+        kept, made = NOTHING, _made(data, check_id, listed, prints)
+    both = Made(*map(np.concatenate, zip(kept, made)))
+    return both.take(_in_order(both.findings.tolist()))
+
+
+def _listed(data: Dataset, faults: list[Fault], grades: Sequence[Grade]) -> _Listed:
     families = {n: list(_family(f)) for n, f in enumerate(faults) if f.members or f.earlier}
     listed, own = _with_kin(faults, families)
-    every: Any = Fault(*zip(*listed))  # Each field holds those of them all.
+    every: Any = Fault(*map(object_array, zip(*listed)))
+    is_own, is_marked = np.zeros((2, len(listed)), bool)
+    is_own[own] = True
+    is_marked[~is_own] = [marked for kin in families.values() for _, marked in kin]
     checkpoint()
     placed = _by_table(every.table, every.row)
     has_place = np.array([at is not None for at in every.at])
     markers = _markers(placed, every.at, has_place)
-    xs, ys = (_or_none(axis) for axis in data.frame.from_metres(markers).T)
     checkpoint()
-    subjects = _describe(data, len(listed), placed)
     related = zip(*(pair or (None, None) for pair in every.related))
-    partners = _describe(data, len(listed), _by_table(*related))
-    values = _values(placed, every.role, every.value)
-    keys = _keys(
+    graded = Column.of(grades).take(np.cumsum(is_own) - 1)
+    return _Listed(
+        every,
+        is_own,
+        is_marked,
+        *(graded.map(getattr, name) for name in ("severity", "section")),
+        object_array(map(cache(_field_name), every.table, every.role)),
+        _values(placed, every.role, every.value),
+        _spots(data, markers, has_place),
+        markers,
+        _describe(data, len(listed), placed),
+        _describe(data, len(listed), _by_table(*related)),
+    )
+
+
+def _prints(listed: _Listed) -> np.ndarray:
+    texts = [getattr(listed.fault, name) for name in _CARRIED_OVER]
+    texts += [listed.severity, listed.section, listed.field, listed.value, listed.spot]
+    numbers = [*listed.markers.T, listed.is_marked]
+    for features in (listed.subjects, listed.partners):
+        texts += [features.layer_key, features.layer, features.identity]
+        numbers.append(features.fid.astype(np.float64))
+    return prints_of(texts, numbers, np.flatnonzero(listed.is_own))
+
+
+def _made(data: Dataset, check_id: str, listed: _Listed, prints: np.ndarray) -> Made:
+    every, subjects, partners = listed.fault, listed.subjects, listed.partners
+    xs, ys = (_or_none(axis) for axis in data.frame.from_metres(listed.markers).T)
+    keys, has_twin = _keys(
         f"{other_id or check_id}\0{subject or layer}\0{partner}\0{role}\0{value}\0{case}"
         f"\0{detail}\0{spot}"
         for other_id, subject, layer, partner, role, value, case, detail, spot in zip(
@@ -69,57 +147,66 @@ def make_findings(data: Dataset, check_id: str, faults: Sequence[Fault]) -> list
             every.layer,
             partners.identity,
             every.role,
-            values,
+            listed.value,
             every.case,
             every.detail,
-            _spots(data, markers, has_place),
+            listed.spot,
         )
     )
 
-    members: list[tuple[Member, ...]] = [()] * len(faults)
-    other_keys: list[tuple[str, ...]] = [()] * len(faults)
-    parts = (subjects.layer, subjects.id, subjects.fid, values, xs, ys, subjects.layer_key)
-    for number, kin in families.items():
+    own = np.flatnonzero(listed.is_own)
+    ends = np.append(own[1:], len(keys))
+    members: list[tuple[Member, ...]] = [()] * len(own)
+    other_keys: list[tuple[str, ...]] = [()] * len(own)
+    parts = (subjects.layer, subjects.id, subjects.fid, listed.value, xs, ys, subjects.layer_key)
+    for number in np.flatnonzero(ends - own > 1).tolist():
         checkpoint()
-        after = slice(own[number] + 1, own[number] + 1 + len(kin))
-        marked = (is_marked for _, is_marked in kin)
-        members[number] = tuple(compress(map(Member, *(part[after] for part in parts)), marked))
+        after = slice(own[number] + 1, ends[number])
+        kin = map(Member, *(part[after] for part in parts))
+        members[number] = tuple(compress(kin, listed.is_marked[after]))
         other_keys[number] = tuple(keys[after])
 
-    first: Any = Fault(*zip(*faults)) if families else every
-    layers = [shown or name for shown, name in zip(first.layer, subjects.layer[own])]
-    fields = list(map(cache(_field_name), first.table, first.role))
-    ids, keys = subjects.id[own].tolist(), keys[own]
-    shapes = iter(data.frame.wkb_from_metres(list(filter(None, first.shape))))
+    shapes = iter(data.frame.wkb_from_metres(list(filter(None, every.shape[own]))))
     checkpoint()
     findings = map(
         Finding,
         repeat(check_id),
-        [grade.severity for grade in grades],
-        layers,
-        ids,
+        listed.severity[own],
+        [shown or name for shown, name in zip(every.layer[own], subjects.layer[own])],
+        subjects.id[own],
         subjects.fid[own],
         partners.id[own],
-        fields,
-        values[own],
-        first.message,
-        first.suggestion,
-        keys,
+        listed.field[own],
+        listed.value[own],
+        every.message[own],
+        every.suggestion[own],
+        keys[own],
         repeat(OPEN),
         xs[own],
         ys[own],
-        [next(shapes) if shape else None for shape in first.shape],
-        [grade.section for grade in grades],
+        [next(shapes) if shape else None for shape in every.shape[own]],
+        listed.section[own],
         subjects.layer_key[own],
         partners.layer_key[own],
         partners.fid[own],
-        first.fixable,
-        first.excusable,
+        every.fixable[own],
+        every.excusable[own],
         members,
         other_keys,
-        first.by_package,
+        every.by_package[own],
     )
-    return [row[-1] for row in sorted(zip(layers, fields, map(len, ids), ids, keys, findings))]
+    return Made(object_array(findings), prints, np.logical_or.reduceat(has_twin, own))
+
+
+def _share_a_key(few: np.ndarray, many: np.ndarray) -> bool:
+    keys = {key for finding in few for key in finding.keys}
+    others = chain.from_iterable(map(attrgetter("other_keys"), many))
+    return not keys.isdisjoint(chain(map(attrgetter("key"), many), others))
+
+
+def _in_order(findings: list[Finding]) -> np.ndarray:
+    places = [(f.layer, f.field, len(f.feature_id), f.feature_id, f.key) for f in findings]
+    return np.array(sorted(range(len(places)), key=places.__getitem__), np.int64)
 
 
 def _field_name(table: Table | None, role: str) -> str:
@@ -154,7 +241,8 @@ def _family(fault: Fault, marked: bool = True) -> Iterator[tuple[Fault, bool]]:
             yield from _family(other, shown)
 
 
-def _keys(essences: Iterator[str]) -> np.ndarray:
+def _keys(essences: Iterator[str]) -> tuple[np.ndarray, np.ndarray]:
+    """And which of them share their essence with another."""
     keys: list[str] = []
     seen: dict[str, int] = {}
     while block := list(islice(essences, 4096)):
@@ -162,9 +250,13 @@ def _keys(essences: Iterator[str]) -> np.ndarray:
         for essence in block:
             # Only features that are alike in every way get this far with one essence.
             seen[essence] = count = seen.get(essence, 0) + 1
-            text = f"{essence}\0{count}".encode(errors="replace")
-            keys.append(blake2b(text, digest_size=8).hexdigest())
-    return object_array(keys)
+            keys.append(_key(essence, count))
+    twins = {_key(e, n + 1) for e, count in seen.items() if count > 1 for n in range(count)}
+    return object_array(keys), np.fromiter(map(twins.__contains__, keys), bool, len(keys))
+
+
+def _key(essence: str, count: int) -> str:
+    return blake2b(f"{essence}\0{count}".encode(errors="replace"), digest_size=8).hexdigest()
 
 
 def _grades(data: Dataset, check_id: str, faults: Sequence[Fault]) -> list[Grade]:

@@ -6,6 +6,7 @@ import time
 import traceback
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from ..domains.roles import layer_title, role_title
 from ..errors import Cancelled
@@ -80,7 +81,7 @@ def _outcome(data: Dataset, check: Check) -> Outcome:
     if not any(ran for _, _, ran in runs):
         reason = " ".join(not_checked) or "None of the layers is of a kind that it checks."
         return Outcome(check.id, SKIPPED, reason=reason, unlisted=unlisted)
-    findings = tuple(finding for found, _, _ in runs for finding in found)
+    findings = tuple(chain.from_iterable(found for found, _, _ in runs))
     status = FAILED if findings else PASSED
     return Outcome(check.id, status, findings, not_checked=not_checked, unlisted=unlisted)
 
@@ -110,23 +111,14 @@ def _run(subject: Dataset | Table, check: Check) -> tuple[list[Finding], list[No
         return [], [*(i for i in found if isinstance(i, NotChecked)), NotChecked(str(skip))], False
     faults = [item for item in found if isinstance(item, Fault)]
     omitted = [item for item in found if isinstance(item, NotChecked)]
-    findings = make_findings(subject.data, check.id, faults)
-    place = (_sharing, subject.memo_key, check)
-    return updated(subject.data, place, partial(_sharing, findings)), omitted, True
-
-
-def _sharing(findings: list[Finding], before: list[Finding] | None) -> list[Finding]:
-    """What an edit left as it was stays the same object, which the dock and Python's collector
-    then pass at a glance."""
-    if not before:
-        return findings
-    earlier = {old.key: old for old in before}.get
-    return [old if (old := earlier(new.key)) == new else new for new in findings]
+    make = partial(make_findings, subject.data, check.id, faults)
+    made = updated(subject.data, (make_findings, subject.memo_key, check), make)
+    return made.findings.tolist(), omitted, True
 
 
 def _require_inputs(data: Dataset, check: Check) -> None:
     options = data.options
-    if check.id in options.skip or (options.only and check.id not in options.only):
+    if options.switches_off(check.id):
         raise Skip("It is switched off for this run.")
     if not data.standard.applies(check.id):
         raise Skip(f"{data.standard.title} does not ask for it.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -18,7 +17,8 @@ WGS84 = "EPSG:4326"
 NAD83 = "EPSG:4269"
 _METRES_PER_DEGREE = 111_320.0
 Projection = Callable[[np.ndarray, str, str], np.ndarray]  # As `transform`.
-_per_thread = threading.local()  # PROJ objects must not cross threads.
+# Making one takes longer than most uses of it. It may pass between threads, but not serve two.
+_idle: dict[tuple[str, str], list[osr.CoordinateTransformation]] = {}
 
 
 @contextmanager
@@ -91,8 +91,9 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     result = np.full(xy.shape, np.nan)
     real = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
     if real.any():
-        with quiet_gdal():
-            result[real] = _transform(xy[real], _transformation(source, target))
+        rows = np.s_[:] if real.all() else real
+        with quiet_gdal(), _transformation(source, target) as transformation:
+            result[rows] = _transform(xy[rows], transformation)
     return result
 
 
@@ -111,15 +112,25 @@ def _transform(xy: np.ndarray, transformation: osr.CoordinateTransformation) -> 
     return np.concatenate([_transform(half, transformation) for half in halves])
 
 
-def _transformation(source: str, target: str) -> osr.CoordinateTransformation:
-    made = _per_thread.__dict__.setdefault("made", {})
-    if (source, target) not in made:
-        a, b = spatial_reference(source), spatial_reference(target)
-        try:
-            transformation = osr.CreateCoordinateTransformation(a, b)
-        except RuntimeError:
-            transformation = None
-        if transformation is None:
-            raise InputError(f"Coordinates in {a.GetName()} cannot be turned into {b.GetName()}.")
-        made[source, target] = transformation
-    return made[source, target]
+@contextmanager
+def _transformation(source: str, target: str) -> Iterator[osr.CoordinateTransformation]:
+    idle = _idle.setdefault((source, target), [])
+    try:
+        transformation = idle.pop()
+    except IndexError:
+        transformation = _new_transformation(source, target)
+    try:
+        yield transformation
+    finally:
+        idle.append(transformation)
+
+
+def _new_transformation(source: str, target: str) -> osr.CoordinateTransformation:
+    a, b = spatial_reference(source), spatial_reference(target)
+    try:
+        transformation = osr.CreateCoordinateTransformation(a, b)
+    except RuntimeError:
+        transformation = None
+    if transformation is None:
+        raise InputError(f"Coordinates in {a.GetName()} cannot be turned into {b.GetName()}.")
+    return transformation

@@ -143,8 +143,10 @@ class Lines:
         fraction, rows = np.broadcast_to(fraction, rows.shape)[known], rows[known]
         first, last = self.row_starts[rows], self.row_starts[rows + 1] - 1
         measure = fraction * self.row_lengths[rows]
-        edges = np.searchsorted(self._running, self._running[first] + measure, "right") - 1
-        edges = np.clip(edges, first, last)
+        edges, bent = first.copy(), np.flatnonzero(first < last)
+        reached = self._running.take(first.take(bent)) + measure.take(bent)
+        found = np.searchsorted(self._running, reached, "right") - 1
+        edges[bent] = np.minimum(np.maximum(found, first.take(bent)), last.take(bent))
         along = np.clip((measure - self.measure[edges]) / self.length[edges], 0, 1)
         if known.all():
             return self.on_edge(edges, along), self.directions(edges)
@@ -183,3 +185,27 @@ class Lines:
         mean = tangents[corners] + self.directions(neighbour) * joined[:, None]
         tangents[corners] = mean / np.maximum(norm(mean), 1e-12)[:, None]
         return tangents
+
+
+def changed_edges(old: Lines, new: Lines) -> tuple[slice, np.ndarray]:
+    """The new edges from the first path that differs to the last, and for each old edge its new
+    number, or -1 if it lay in that stretch."""
+    before, after = old.shapes, new.shapes
+    # A path's last vertex begins no edge, so before path n lie n fewer edges than vertices.
+    lead = _like_paths(before.xy, before.starts, after.xy, after.starts)
+    ends = (shapes.starts[-1] - shapes.starts[lead:][::-1] for shapes in (before, after))
+    tail = _like_paths(before.xy[::-1], next(ends), after.xy[::-1], next(ends))
+    start, paths = int(after.starts[lead]) - lead, len(after.path_row) - tail
+    stop = int(after.starts[paths]) - paths
+    numbers = np.arange(len(old), dtype=np.int64)
+    numbers[start:] += len(new) - len(old)
+    numbers[start : len(old) - (len(new) - stop)] = -1
+    return slice(start, stop), numbers
+
+
+def _like_paths(xy: np.ndarray, starts: np.ndarray, other: np.ndarray, others: np.ndarray) -> int:
+    """How many paths at the start are the same in both."""
+    paths, vertices = min(len(starts), len(others)), min(len(xy), len(other))
+    alike = np.append(starts[:paths] != others[:paths], True).argmax() - 1
+    differs = (xy[:vertices, 0] != other[:vertices, 0]) | (xy[:vertices, 1] != other[:vertices, 1])
+    return int(min(alike, np.searchsorted(starts, np.append(differs, True).argmax(), "right") - 1))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from ..domains.spec import ERROR, NOTICE, Standard
 
@@ -82,6 +84,14 @@ class Finding(NamedTuple):
         return self.severity == ERROR
 
 
+class Kind(NamedTuple):
+    """What findings are counted by. The fields are Finding's."""
+
+    severity: str
+    status: str
+    by_package: bool
+
+
 @dataclass(frozen=True)
 class Outcome:
     """How one check ended."""
@@ -94,6 +104,15 @@ class Outcome:
     trace: str = ""  # For a bug report, after a crash.
     seconds: float = field(default=0.0, compare=False)
     unlisted: tuple[str, ...] = ()  # The fields whose values there was no list to judge by.
+    # What others have worked out from the findings, which may be many.
+    remembered: dict[Hashable, Any] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+
+    @cached_property
+    def kinds(self) -> Counter[Kind]:
+        counts = Counter(map(attrgetter(*Kind._fields), self.findings))
+        return Counter({Kind(*kind): count for kind, count in counts.items()})
 
 
 @dataclass(frozen=True)
@@ -115,11 +134,20 @@ class Result:
     @cached_property
     def errors(self) -> int:
         """The errors that still block a delivery."""
-        return sum(finding.blocks for finding in self.findings)
+        return self.count(severity=ERROR)
 
     @cached_property
     def notices(self) -> int:
-        return sum(f.severity == NOTICE and f.status == OPEN for f in self.findings)
+        return self.count(severity=NOTICE, status=OPEN)
+
+    def count(self, **traits: object) -> int:
+        """The findings with these values in fields of Kind."""
+        return sum(
+            count
+            for outcome in self.outcomes.values()
+            for kind, count in outcome.kinds.items()
+            if traits.items() <= kind._asdict().items()
+        )
 
     @property
     def ready(self) -> bool:

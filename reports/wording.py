@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..checks.causes import error_causes
+from ..domains.spec import ERROR
 from ..model.finding import CRASHED, Outcome, Result
 from ..rules.msag.match_rates import REQUIRED_RATE
 
@@ -62,7 +63,7 @@ def _reservation(result: Result) -> str:
 def verdict_notes(result: Result) -> list[str]:
     """What goes with the verdict: the causes of its errors, or how to have the rest checked."""
     if not result.ready:
-        mended = sum(f.blocks and f.by_package for f in result.findings)
+        mended = result.count(severity=ERROR, by_package=True)
         if mended and mended == result.errors:
             return ["Deliver with Package, which puts all of that right."]
         return [_causes_sentence(result)] if result.errors else []

@@ -49,10 +49,11 @@ def _faults(table: Table, kind: str) -> Iterator[Fault]:
         for (row, problem), grade in zip(problems, grades.tolist()):
             if row not in repeated:
                 _, message, suggestion, fixable, case = problem
-                about = (table, row, message, role, None, suggestion, fixable)
-                # The field may have had no list in an earlier release.
-                earlier = (Fault(*about),) if case == "listed" else ()
-                fault = Fault(*about, case=case, grade=grade, earlier=earlier)
+                fault = Fault(
+                    table, row, message, role, None, suggestion, fixable, case=case, grade=grade
+                )
+                if case == "listed":  # The field may have had no list in an earlier release.
+                    fault = fault._replace(earlier=(fault._replace(case="", grade=""),))
                 yield _if_replaced(table, row, fault) if kind == kinds.DOMAIN else fault
 
 

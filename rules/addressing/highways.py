@@ -20,11 +20,14 @@ from .streets import join_words
 UNKNOWN_SYSTEM = "?"  # For "HIGHWAY 5", which does not say whether it is a state or a US route.
 
 _WORD = r"(?:HWY|HIGHWAY|RTE|ROUTE)"
+_DIGIT = re.compile(r"\d")
 _NAME_ROLES = ("pre_modifier", "pre_type", "street_name", "post_type", "post_modifier")
 
 
 def highway_form(name: str, rule: Mapping[str, Any]) -> str:
     """ "US56 BUS" for "U.S. HIGHWAY 56 BUSINESS"; "" for a name that is no highway's."""
+    if not _DIGIT.search(name):
+        return ""
     words = " ".join(re.sub(r"(?<=\D)(?=\d)|[-.]", " ", name).split())
     found = re.fullmatch(rf"(\D*?) ?({_WORD} )?(\d{{1,3}})( {_WORD})?( [A-Z]+)?( {_WORD})?", words)
     if found is None:

@@ -92,5 +92,5 @@ class Intervals:
 
 def _place(groups: np.ndarray, numbers: np.ndarray) -> np.ndarray:
     """A negative group or number lands before every range."""
-    places = (groups.astype(np.int64) * 2 + numbers % 2) * _SPAN + numbers
+    places = (groups.astype(np.int64) * 2 + (numbers & 1)) * _SPAN + numbers
     return np.where((groups < 0) | (numbers < 0), -1, places)

@@ -149,9 +149,12 @@ def _on_long_drives(addresses: Table, roads: Table, abreast: np.ndarray) -> np.n
 
 @derived
 def _is_ring(roads: Table) -> np.ndarray:
-    rows = np.arange(len(roads))
-    gap = lines(roads).interpolate(rows, 0.0)[0] - lines(roads).interpolate(rows, 1.0)[0]
-    return np.hypot(*gap.T) <= roads.data.distances.coincident
+    edges, ring = lines(roads), roads.shapes.present.copy()
+    first, end = edges.row_starts[:-1][ring], edges.row_starts[1:][ring]
+    ring[ring] = (
+        norm(edges.a.take(first, 0) - edges.b.take(end - 1, 0)) <= roads.data.distances.coincident
+    )
+    return ring
 
 
 @derived

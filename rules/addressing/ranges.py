@@ -110,7 +110,7 @@ class Sides:
 
 
 def parity_of(numbers: Any) -> Any:
-    return EVEN - numbers % 2
+    return EVEN - (numbers & 1)
 
 
 def ends_of_parity(low: Any, high: Any, parity: Any) -> tuple[Any, Any]:

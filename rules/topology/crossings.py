@@ -82,8 +82,12 @@ def _along(roads: Table, pieces: Pieces, share: float) -> np.ndarray:
 
 def _leaves_edge(roads: Table, pieces: Pieces, zones: Table, depth: float) -> np.ndarray:
     """Which pieces get farther than `depth` from the polygons' edges."""
-    near = [lines(zones).touches(_along(roads, pieces, s), depth) for s in (0, 0.25, 0.5, 0.75, 1)]
-    return ~np.logical_and.reduce(near)
+    leaves = np.zeros(len(pieces.row), bool)
+    for shares in ((0.5,), (0, 0.25, 0.75, 1)):
+        waiting = np.flatnonzero(~leaves)
+        xy = np.concatenate([_along(roads, pieces.take(waiting), share) for share in shares])
+        leaves[waiting] = ~lines(zones).touches(xy, depth).reshape(len(shares), -1).all(axis=0)
+    return leaves
 
 
 @derived

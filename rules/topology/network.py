@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import as_complex, batches, best_in_group, dot, norm
+from ...geometry.arrays import as_complex, best_in_group, dot, norm
 from ...geometry.contacts import Stretches, Touches, clusters, contacts
-from ...geometry.lines import Lines, grown_boxes, point_boxes
+from ...geometry.lines import Lines, changed_edges, grown_boxes, point_boxes
 from ...model.identity import id_rank
-from ...model.memo import derived
+from ...model.memo import derived, updated
 from ...model.progress import checkpoint
 from ...model.scope import CURRENT, FOREVER, NETWORK, Scope, scope
 from ...model.spatial import lines
@@ -48,6 +49,14 @@ class NearMisses(NamedTuple):
     other: np.ndarray
     distance: np.ndarray
     past: np.ndarray  # The road crosses the other and stops just beyond it.
+
+
+class _MetPairs(NamedTuple):
+    """The edges that meet other than at a node."""
+
+    edges: Lines
+    a: np.ndarray
+    b: np.ndarray
 
 
 def network_scope(roads: Table) -> Scope:
@@ -96,26 +105,44 @@ def loose_ends(roads: Table) -> np.ndarray:
 @derived
 def _all_contacts(roads: Table) -> tuple[Touches, Stretches]:
     """Of geometry alone, so that no edit to an attribute makes it stale."""
-    blocks = list(batches(np.ones(len(lines(roads))), _EDGES_AT_ONCE)) or [slice(0, 0)]
-    touches, stretches = zip(*(_contacts_of(roads, block) for block in blocks))
-    return (
-        Touches(*map(np.concatenate, zip(*touches))),
-        Stretches(*map(np.concatenate, zip(*stretches))),
-    )
+    a, b = updated(roads.data, (_all_contacts, "pairs", roads.key), partial(_met_pairs, roads))[1:]
+    return _contacts_of(roads, a, b)
 
 
-def _contacts_of(roads: Table, block: slice) -> tuple[Touches, Stretches]:
-    """Of these edges with any later one."""
-    checkpoint()
+def _met_pairs(roads: Table, before: _MetPairs | None) -> _MetPairs:
+    """After an edit, only the edges from its first change to its last are sought afresh."""
     edges, tolerance = lines(roads), roads.data.distances.coincident
-    a, b = edges.index.query(grown_boxes(edges.boxes[block], tolerance))
-    later = a + block.start < b
-    a, b = a[later] + block.start, b[later]
+    fresh, pairs = slice(0, len(edges)), [np.empty((2, 0), np.int64)]
+    if before is not None:
+        fresh, numbers = changed_edges(before.edges, edges)
+        kept = numbers[np.stack(before[1:])]
+        pairs.append(kept[:, (kept >= 0).all(axis=0)])
+    for start in range(fresh.start, fresh.stop, _EDGES_AT_ONCE):
+        checkpoint()
+        block = slice(start, min(fresh.stop, start + _EDGES_AT_ONCE))
+        a, b = edges.index.query(grown_boxes(edges.boxes[block], tolerance))
+        once = (a + start < b) | (b < fresh.start)
+        a, b = a[once] + start, b[once]
+        touches, stretches = _contacts_of(
+            roads, *_doubtful(roads, np.minimum(a, b), np.maximum(a, b))
+        )
+        pairs += [np.stack(found[:2]) for found in (touches, stretches)]
+    a, b = np.hstack(pairs)
+    return _MetPairs(edges, *np.divmod(np.unique(a * len(edges) + b), max(len(edges), 1)))
+
+
+def _doubtful(roads: Table, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Without the pairs that only follow one another, or meet at a node."""
+    edges = lines(roads)
     follows = np.flatnonzero(edges.vertex[a] + 1 == edges.vertex[b])
     onward = dot(edges.vector.take(a[follows], 0), edges.vector.take(b[follows], 0)) >= 0
     a, b = np.delete(a, follows[onward]), np.delete(b, follows[onward])
-    doubtful = ~_only_end_to_end(edges, a, b, tolerance)
-    a, b = a[doubtful], b[doubtful]
+    doubtful = ~_only_end_to_end(edges, a, b, roads.data.distances.coincident)
+    return a[doubtful], b[doubtful]
+
+
+def _contacts_of(roads: Table, a: np.ndarray, b: np.ndarray) -> tuple[Touches, Stretches]:
+    edges, tolerance = lines(roads), roads.data.distances.coincident
     touches, stretches = contacts(edges, a, edges, b, tolerance)
     at_ends = np.logical_and(*_ends_there(roads, touches))
     same_spot = (edges.path[touches.a] == edges.path[touches.b]) & (

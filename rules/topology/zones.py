@@ -86,8 +86,13 @@ def side_zones(roads: Table, zones: Table, side: str) -> Zones:
     return Zones(rows[0].copy(), certain)
 
 
-@derived
 def side_probes(roads: Table, side: str) -> np.ndarray:
-    offset = roads.data.distances.side_probe * (1 if side == LEFT else -1)
-    rows = np.arange(len(roads))
-    return np.concatenate([lines(roads).beside(rows, fraction, offset) for fraction in _PROBES])
+    xy, leftward = _probe_feet(roads)
+    return xy + leftward if side == LEFT else xy - leftward
+
+
+@derived
+def _probe_feet(roads: Table) -> tuple[np.ndarray, np.ndarray]:
+    rows, fractions = np.tile(np.arange(len(roads)), len(_PROBES)), np.repeat(_PROBES, len(roads))
+    xy, way = lines(roads).interpolate(rows, fractions)
+    return xy, roads.data.distances.side_probe * np.column_stack([-way[:, 1], way[:, 0]])

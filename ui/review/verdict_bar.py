@@ -117,7 +117,7 @@ def _details(result: Result) -> str:
     if result.match_rates and (rates := result.outcomes.get("match-rate")):
         # The lists of rows can be long, and What was checked has them whole.
         lines += [shorten(line, 200, placeholder=" …") for line in rates.not_checked]
-    if blocking := sum(f.blocks for f in result.findings if f.status == ACCEPTED):
+    if blocking := result.count(severity=ERROR, status=ACCEPTED):
         lines.append(f"The standard does not excuse {counted(blocking, 'accepted error')}.")
     first = escape(result.standard.title)
     if summary := coverage_summary(result):

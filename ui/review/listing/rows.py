@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Union
 
 from qgis.PyQt.QtCore import QAbstractListModel, QModelIndex, Qt
 
 from ....checks.catalogue import all_checks
-from ....checks.causes import Cause, causes_among
+from ....checks.causes import Cause, causes_of
 from ....domains.spec import ERROR
 from ....model.finding import Finding, Result
 from ...messages import as_html
@@ -82,10 +83,15 @@ class Group:
         return {self.cause.findings[0].layer}
 
 
-class _Checked(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Checked:
     findings: tuple[Finding, ...]
     groups: list[Group]
-    homes: dict[str, str]  # The group's key, by the finding's.
+
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """The group's key, by the finding's."""
+        return {finding.key: group.key for group in self.groups for finding in group.all}
 
 
 Row = Union[Group, Finding]
@@ -125,11 +131,8 @@ class Listing(QAbstractListModel):
             if check_id in known and known[check_id].findings == outcome.findings:
                 self._checks[check_id] = known[check_id]
             elif result and outcome.findings:
-                causes = causes_among(check_id, outcome.findings, result)
-                homes = {finding.key: cause.key for cause in causes for finding in cause.findings}
-                self._checks[check_id] = _Checked(
-                    outcome.findings, [*map(self._group, causes)], homes
-                )
+                causes = causes_of(outcome, result)
+                self._checks[check_id] = _Checked(outcome.findings, [*map(self._group, causes)])
         self._gather()
         self.repairable = (result.repairable if result else None) or frozenset()
         if before:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
+from operator import is_
 from typing import NamedTuple
 
 from qgis.core import (
@@ -147,11 +149,12 @@ class ErrorLayers(QObject):
         for check_id in dict.fromkeys([*result.outcomes, *self._drawn]):
             outcome = result.outcomes.get(check_id)
             wanted = outcome.findings if outcome else ()
-            if self._finished.pop(check_id, None) != wanted:
+            if (finished := self._finished.pop(check_id, None)) != wanted:
                 drawn = self._drawn.setdefault(check_id, {})
-                gone = set(drawn)
-                for start in range(0, len(wanted), _BATCH):
-                    batch = wanted[start : start + _BATCH]
+                stale, doubtful = _without_common_ends(finished or (), wanted)
+                gone = set(drawn) if finished is None else {finding.key for finding in stale}
+                for start in range(0, len(doubtful), _BATCH):
+                    batch = doubtful[start : start + _BATCH]
                     gone.difference_update(finding.key for finding in batch)
                     new = [f for f in batch if f.key not in drawn or drawn[f.key].finding != f]
                     self._erase([drawn.pop(f.key) for f in new if f.key in drawn])
@@ -182,6 +185,16 @@ class ErrorLayers(QObject):
                     drawn[key].fids.setdefault(kind, []).append(feature.id())
                 self._changed.add(kind)
         return drawn
+
+
+def _without_common_ends(
+    old: Sequence[Finding], new: Sequence[Finding]
+) -> tuple[Sequence[Finding], Sequence[Finding]]:
+    """A recheck keeps the very same objects for what an edit left alone."""
+    start = sum(takewhile(bool, map(is_, old, new)))
+    old, new = old[start:], new[start:]
+    end = sum(takewhile(bool, map(is_, reversed(old), reversed(new))))
+    return old[: len(old) - end], new[: len(new) - end]
 
 
 def _is_usable(layer: QgsVectorLayer) -> bool:

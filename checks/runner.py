@@ -32,7 +32,8 @@ REFERENCES = {
 def run_checks(data: Dataset, progress: Progress = SILENT) -> Result:
     options = data.options
     require_known([*options.only, *options.skip])
-    is_large = sum(map(len, data.tables)) >= ROWS_FOR_TWO_THREADS
+    # After an edit most is cached, and two threads would only hand the lock to and fro.
+    is_large = sum(map(len, data.tables)) >= ROWS_FOR_TWO_THREADS and not data.memo
     jobs = [Job(c.title, partial(_timed, data, c), is_large) for c in all_checks().values()]
     with progress.watching():
         outcomes = dict(zip(all_checks(), side_by_side(jobs, progress)))

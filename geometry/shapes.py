@@ -73,9 +73,14 @@ class Shapes:
 
     def boxes_of(self, rows: np.ndarray) -> np.ndarray:
         """`boxes[rows]`, without working out and keeping those of a whole county."""
-        wanted = np.zeros(len(self), bool)
-        wanted[rows] = True
-        return self.only(wanted).boxes[rows]
+        first, end = (self.starts[self.row_starts[at]] for at in (rows, np.add(rows, 1)))
+        boxes, placed = np.full((len(first), 4), np.nan), first < end
+        if placed.any():
+            counts = (end - first)[placed]
+            xy, starts = self.xy.take(expand(first[placed], counts)[1], 0), offsets(counts)[:-1]
+            boxes[placed, :2] = np.minimum.reduceat(xy, starts)
+            boxes[placed, 2:] = np.maximum.reduceat(xy, starts)
+        return boxes
 
     def path(self, index: int) -> np.ndarray:
         return self.xy[self.starts[index] : self.starts[index + 1]]

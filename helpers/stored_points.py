@@ -12,6 +12,7 @@ import numpy as np
 
 from ..geometry.arrays import as_complex, norm
 from ..geometry.crs import same_crs
+from ..geometry.lines import point_boxes
 from ..geometry.wkb import decode
 from ..model.memo import derived
 from ..model.spatial import lines
@@ -21,8 +22,21 @@ from ..model.table import Table
 @derived
 def _vertices(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """In metres, as sorted numbers, and as stored."""
+    return _sorted_vertices(table, table.wkb)
+
+
+def _vertices_at(table: Table, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `_vertices`. For one place, the roads there are enough."""
+    if len(xy) != 1 or table.spec.geometry != "line":
+        return _vertices(table)
+    edges = lines(table)
+    rows = edges.row[edges.index.query(point_boxes(xy))[1]]
+    return _sorted_vertices(table, table.wkb[np.unique(rows)])
+
+
+def _sorted_vertices(table: Table, wkb: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     frame, crs = table.data.frame, table.header.crs
-    stored = decode(table.wkb, frame.arc_tolerance(crs)).xy
+    stored = decode(wkb, frame.arc_tolerance(crs)).xy
     keys = as_complex(frame.to_metres(stored, crs))
     order = np.argsort(keys)
     return keys[order], stored[order]
@@ -33,7 +47,7 @@ def as_stored(table: Table, xy: np.ndarray, others: Iterable[Table] = ()) -> np.
     crs, wanted = table.header.crs, as_complex(xy)
     result = np.array(table.data.frame.from_metres(xy, crs))
     for source in (*(other for other in others if same_crs(other.header.crs, crs)), table):
-        keys, stored = _vertices(source)
+        keys, stored = _vertices_at(source, xy)
         if len(keys):
             places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
             found = keys[places] == wanted

@@ -216,7 +216,9 @@ class Column:
         return column
 
     def _values_among(self, wanted: Iterable[Any]) -> np.ndarray:
-        return np.fromiter(map(frozenset(wanted).__contains__, self.values), bool, len(self.values))
+        if len(wanted := frozenset(wanted)) == 1:
+            return self.values == object_array(wanted)
+        return np.fromiter(map(wanted.__contains__, self.values), bool, len(self.values))
 
     def _by_row(self, by_value: np.ndarray) -> np.ndarray:
         if len(by_value) == 1:

@@ -48,10 +48,13 @@ def id_order(table: Table, rows: np.ndarray) -> np.ndarray:
     order = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.int64)
     # Shorter first, so that 9 comes before 10.
     lengths = np.fromiter(map(len, texts), np.int64, len(texts))
-    keys = [np.argsort(order)[back], lengths[back]]
-    if len(codes) < len(rows):
-        keys = [*np.round(table.shapes.boxes_of(rows), 1).T, *keys]
-    return np.lexsort(keys)
+    places = np.empty(len(texts), np.int64)
+    places[order[np.argsort(lengths[order], kind="stable")]] = np.arange(len(texts))
+    found = np.argsort(places[back], kind="stable")
+    if len(tied := np.flatnonzero(np.bincount(back)[back[found]] > 1)):
+        boxes = np.round(table.shapes.boxes_of(rows[found[tied]]), 1)
+        found[tied] = found[tied][np.lexsort([*boxes.T, places[back[found[tied]]]])]
+    return found
 
 
 def layer_identity(table: Table) -> str:

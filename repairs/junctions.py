@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.arrays import as_complex, cross, norm
+from ..geometry.arrays import as_complex, cross, inside, norm
 from ..geometry.lines import point_boxes
 from ..helpers.related import stacks
 from ..helpers.stored_points import as_stored, on_vertices
@@ -93,7 +93,6 @@ class _Misses:
         self.roads, self.ends = roads, road_ends(roads)
         self.reach, self.near = roads.data.distances.near_miss, roads.data.distances.coincident
         self.degree = np.bincount(self.ends.node)[self.ends.node]
-        self.index = roads.data.engine.box_index(point_boxes(self.ends.xy))
 
     def step(self, spot: Spot, only_certain: bool) -> Step | None:
         roads, row = self.roads, spot.row
@@ -143,7 +142,8 @@ class _Misses:
 
     def _node(self, row: int, is_last: bool, tip: np.ndarray, may_close: bool) -> int | None:
         """The end within reach at which most roads meet; of those, the nearest on its level."""
-        ends, found = self.ends, self.index.query(point_boxes(tip[None], self.reach))[1]
+        ends = self.ends
+        found = np.flatnonzero(inside(ends.xy, tip - self.reach, tip + self.reach))
         gaps = norm(ends.xy[found] - tip)
         wanted = (gaps > self.near) & (gaps <= self.reach)
         wanted &= concurrent(self.roads, row, self.roads, ends.row[found])

@@ -24,10 +24,12 @@ def repeated_rows(
     rows, groups = np.flatnonzero(among), np.zeros(int(among.sum()), np.int64)
     # Field by field, since the first few leave hardly a row to compare.
     for role in roles:
-        column = table.column(role).take(rows)
+        column = table.column(role)
         if len(rows) < len(column.values):
-            column = Column.of(column.tolist())
-        groups = group_codes(groups, column.mapped(_exported))[0]
+            exported = Column.of(column.take(rows).tolist()).mapped(_exported)
+        else:
+            exported = column.mapped(_exported).take(rows)
+        groups = group_codes(groups, exported)[0]
         shared = np.bincount(groups)[groups] > 1
         rows, groups = rows[shared], groups[shared]
         if not len(rows):

@@ -26,10 +26,12 @@ class Intervals:
         self, groups: np.ndarray, low: np.ndarray, high: np.ndarray, parity: np.ndarray
     ) -> None:
         items, starts, ends = [], [], []
+        given = np.flatnonzero(groups >= 0)
+        groups, low, high, parity = (part[given] for part in (groups, low, high, parity))
         for bit in (ODD, EVEN):
             first, last = low + (parity_of(low) != bit), high - (parity_of(high) != bit)
-            holding = np.flatnonzero((parity & bit > 0) & (first <= last) & (groups >= 0))
-            items.append(holding)
+            holding = np.flatnonzero((parity & bit > 0) & (first <= last))
+            items.append(given[holding])
             starts.append(_place(groups[holding], first[holding]))
             ends.append(_place(groups[holding], last[holding]))
         self.item, self._start, self._end = map(np.concatenate, (items, starts, ends))

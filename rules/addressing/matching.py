@@ -172,9 +172,11 @@ class Matcher:
             (side_blank, streets, ~query_blank, street),
             (self.usable, streets, query_blank, street),
         ]
-        groupings = []
+        groupings, is_asked = [], np.zeros(len(self._streets.values) + 1, bool)
+        is_asked[street] = True
         for side_mask, side_group, query_mask, query_group in ways:
             side_mask, query_mask = side_mask & self.usable, query_mask & (street >= 0)
+            side_mask &= is_asked[streets]
             if side_mask.any() and query_mask.any():
                 known = np.unique(side_group[side_mask])
                 groupings.append(
@@ -275,9 +277,7 @@ def address_matches(addresses: Table, roads: Table) -> Matches:
 
 def matches_among(addresses: Table, roads: Table, rows: np.ndarray) -> Matches:
     """`address_matches` for a few rows, in their order."""
-    queries, sides = address_queries(addresses, roads).take(rows), road_sides(roads)
-    usable = sides.counts & sides.street.isin(queries.street.tolist())
-    return road_matcher(roads, usable).match(queries)
+    return road_matcher(roads).match(address_queries(addresses, roads).take(rows))
 
 
 @derived

@@ -245,10 +245,7 @@ def said_sides(roads: Table) -> Sides:
 def holding(roads: Table, asked: Asked, usable: np.ndarray) -> tuple[Places, np.ndarray]:
     """Every usable side that holds a number, in any community, and its row among the asked."""
     sides, count = said_sides(roads), len(asked.question)
-    # The matcher sorts the sides that it is given, so it gets those of these streets alone.
-    wanted = np.zeros(len(sides.street.values) + 1, bool)
-    wanted[asked.street.codes_in(sides.street)] = True
-    matcher = Matcher(sides, usable & wanted[sides.street.codes], most_pairs=_MOST_SIDES)
+    matcher = Matcher(sides, usable, most_pairs=_MOST_SIDES)
     anywhere = Column.constant("", count)
     row, side, fraction = matcher.holders(
         Queries(asked.street, anywhere, asked.numbers.rank, asked.numbers.series)

@@ -182,3 +182,4 @@ def test_a_recheck_from_the_cache_ends_where_a_full_run_does(faulty, seed):
         )
         data = data.with_records(records.edited(edits, deleted))
     assert essence(data) == essence(rebuilt(data))
+    assert run_checks(data).findings == run_checks(rebuilt(data)).findings

@@ -20,11 +20,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..cancellation import checkpoint
 from ..errors import InputError
 from ..geometry.qgis_geometry import geometry_of
 from ..layers.atomic import refuse_inputs
 from ..layers.project.qgis_values import make_field
-from ..model.progress import checkpoint
 from .base import Algorithm, Parameters
 
 Row = tuple[Sequence[Any], bytes]  # Attributes and WKB.

@@ -1,20 +1,17 @@
 """Prints what a test call, a list and an impact cost against a validation. `calls.py 5000` tries
-a smaller county. Times are CPU seconds."""
+a smaller county."""
 
 import csv
-import resource
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
 from osgeo import ogr
-from run import NG911, ROADS, county
+from run import NG911, ROADS, compile_package, county, medians, timed, validation, whole_process
 
 from ng911_toolkit.geometry.wkb import decode, encode
 from ng911_toolkit.jobs.locate.calls import load_for_calls, locate_text, prepare
@@ -23,27 +20,7 @@ from ng911_toolkit.model.options import Options
 from ng911_toolkit.model.progress import SILENT
 from ng911_toolkit.validation import validate
 
-REPEATS = 3
-
-
-def cpu(function, *arguments):
-    started = time.process_time()
-    function(*arguments)
-    return time.process_time() - started
-
-
-def command(*arguments):
-    def used():
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    seconds = []
-    for _ in range(REPEATS):
-        before = used()
-        if subprocess.run([NG911, *arguments], stdout=subprocess.DEVNULL).returncode > 1:
-            sys.exit(f"ng911 {arguments[0]} could not run")
-        seconds.append(used() - before)
-    return statistics.median(seconds)
+REPEATS = 5
 
 
 def typed_lines(data):
@@ -81,9 +58,11 @@ def with_new_names(path):
 
 def main(folder, roads):
     path = county(folder, roads)
-    inside = min(cpu(validate, open_files([path])) for _ in range(2))
+    inside = min(timed(validate, open_files([path]))[1] for _ in range(2))
     data = load_for_calls(open_files([path]), Options(), SILENT)
-    print(f"A validation in this process: {inside:.2f} s; indexing: {cpu(prepare, data):.2f} s")
+    print(
+        f"A validation in this process: {inside:.2f} s; indexing: {timed(prepare, data)[1]:.2f} s"
+    )
     lines = list(typed_lines(data))
     questions = {
         "address": [", ".join(filter(None, line)) for line in lines[2 :: len(lines) // 40]],
@@ -92,16 +71,14 @@ def main(folder, roads):
         "coordinates": ["38.9, -96.7"],
     }
     for kind, texts in questions.items():
-        worst = max(cpu(locate_text, data, text) for text in texts)
+        worst = max(timed(locate_text, data, text)[1] for text in texts)
         print(f"Slowest look-up, {kind}: {worst * 1000:.0f} ms, 1/{inside / worst:.0f} of that")
 
     table, rows = folder / "list.csv", 4 * roads
     with table.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([("Address", "City"), *islice(cycle(lines), rows)])
-    whole = command("validate", path, "--findings", folder / "findings.gpkg")
-    print(f"ng911 validate: {whole:.2f} s")
     outputs = ("--output", folder / "impact.gpkg", "--report", folder / "impact.html")
-    for title, arguments in {
+    commands = {
         f"{rows:,} rows to CSV": ("locate", path, "--table", table, "--output", folder / "out.csv"),
         f"{rows:,} rows to a layer": (
             "locate",
@@ -114,11 +91,15 @@ def main(folder, roads):
         f"{rows:,} rows as JSON": ("locate", path, "--table", table, "--json"),
         "Impact": ("impact", with_moved_boundaries(path), "--previous", path, *outputs),
         "Impact on every call": ("impact", with_new_names(path), "--previous", path, *outputs),
-    }.items():
-        seconds = command(*arguments)
-        print(f"{title}: {seconds:.2f} s, {seconds / whole:.2f} times that", flush=True)
+    }
+    runs = [partial(whole_process, [NG911, *arguments]) for arguments in commands.values()]
+    whole, *others = medians(partial(validation, path), *runs, repeats=REPEATS)
+    print(f"ng911 validate: {whole:.2f} s")
+    for title, seconds in zip(commands, others):
+        print(f"{title}: {seconds:.2f} s, {seconds / whole:.2f} times that")
 
 
 if __name__ == "__main__":
+    compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else ROADS)

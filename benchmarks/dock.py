@@ -1,6 +1,7 @@
 """From one edit to the redrawn dock and error layer, against Validate in the same window."""
 
 import os
+import statistics
 import sys
 import tempfile
 import time
@@ -17,7 +18,7 @@ from ng911_toolkit.layers.files import open_files
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.desktop import Interface, action, settle
 
-REPEATS = 3
+REPEATS = 5
 NUMBERS = {"AddressPoints": "HNO", "RoadCenterline": "L_T_ADD"}
 # Two checks then have a finding on nearly every address.
 DAMAGE = "UPDATE AddressPoints SET STATE = NULL, ESN = '999'"
@@ -48,16 +49,27 @@ def measure(plugin, path):
     project, session = QgsProject.instance(), plugin.review.session
     names = [source.header.name for source in open_files([path])]
     layers = {name: project.addMapLayer(open_layer(path, name)) for name in names}
-    whole = seconds(plugin, action(plugin, "validate").trigger)
-    print(f"Validate, with {len(session.run.result.findings):,} findings: {whole:.2f} s")
-    for name in NUMBERS:
-        layers[name].startEditing()
-        for start, edit in enumerate((renumber, move, add), 1):
-            fids = range(50 * start, 50 * start + REPEATS)
-            taken = sorted(seconds(plugin, edit, layers[name], fid) for fid in fids)[REPEATS // 2]
-            print(f"  {name}, {edit.__name__}: {taken:.2f} s, {taken / whole:.2f} of that")
-    for layer in layers.values():
-        layer.rollBack()
+
+    def validate():
+        plugin.review.session.layers.release()  # So that it draws them all, as the first does.
+        return seconds(plugin, action(plugin, "validate").trigger)
+
+    validate()
+    print(f"With {len(session.run.result.findings):,} findings:")
+    edits = [(name, edit) for name in NUMBERS for edit in (renumber, move, add)]
+    rounds = []
+    for turn in range(REPEATS):  # In turn, so that a busy moment falls on all alike.
+        rounds.append([validate()])
+        for number, (name, edit) in enumerate(edits, 1):
+            layers[name].startEditing()
+            rounds[-1].append(seconds(plugin, edit, layers[name], 50 * number + turn))
+        for name in NUMBERS:
+            layers[name].rollBack()
+        settle(plugin)
+    whole, *rechecks = map(statistics.median, zip(*rounds))
+    print(f"  Validate: {whole:.2f} s")
+    for (name, edit), taken in zip(edits, rechecks):
+        print(f"  {name}, {edit.__name__}: {taken:.2f} s, {taken / whole:.2f} of that")
     project.clear()
 
 

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from run import NG911, whole_process
+from run import NG911, compile_package, whole_process
 
 MEMBERS, ROADS = 30, 25_000
 
@@ -32,5 +32,6 @@ def region(folder, members=MEMBERS, roads=ROADS):
 
 
 if __name__ == "__main__":
+    compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         region(Path(scratch), *map(int, sys.argv[1:]))

@@ -2,18 +2,16 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-import qgis.core  # noqa: F401  The desktop has it loaded; its import is no part of either job.
-from run import ROADS, longest_wait, timed
+from run import NG911, ROADS, compile_package, longest_wait, medians, validation, whole_process
 
 from ng911_toolkit.jobs.repair.engine import plan_repairs
-from ng911_toolkit.jobs.repair.files import repair_to_file
 from ng911_toolkit.layers.files import open_files
 from ng911_toolkit.layers.loading.dataset import load_dataset
 from ng911_toolkit.layers.output.standard_layers import standard_layer
 from ng911_toolkit.layers.output.write import write_layers
-from ng911_toolkit.model.options import Options
 from ng911_toolkit.sample.county import generate_county
 from ng911_toolkit.validation import validate
 
@@ -35,22 +33,24 @@ def damaged_county(folder, roads, lasting):
     return path
 
 
+def repaired(path):
+    with tempfile.TemporaryDirectory() as scratch:
+        return whole_process([NG911, "repair", path, Path(scratch) / "repaired.gpkg"])
+
+
 def repair(folder, roads=ROADS):
     for lasting, title in ((False, "Slips"), (True, "Slips, and faults that need a person")):
         path = damaged_county(folder, roads, lasting)
-        validate(open_files([path]))  # So that neither pays for imports.
-        (data, result), once = timed(validate, open_files([path]))
-        (plan, wait), planning = timed(longest_wait, plan_repairs, data, result)
-        copy = path.with_name(f"{path.stem}-repaired.gpkg")
-        _, whole = timed(repair_to_file, open_files([path]), Options(), copy)
+        once, whole = medians(partial(validation, path), partial(repaired, path), repeats=3)
+        plan, wait = longest_wait(plan_repairs, *validate(open_files([path])))
         print(
             f"{title}: {plan.summary} {len(plan.dropped):,} left out.\n"
-            f"  Validation {once:.1f} s. Repair {planning:.1f} s, {planning / once:.1f} times; "
-            f"longest wait for Cancel {wait:.2f} s. With reading and writing a copy "
-            f"{whole:.1f} s, {whole / once:.1f} times."
+            f"  ng911 validate {once:.1f} s; ng911 repair {whole:.1f} s, {whole / once:.1f} times "
+            f"that. Longest wait for Cancel: {wait:.2f} s."
         )
 
 
 if __name__ == "__main__":
+    compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         repair(Path(scratch), *map(int, sys.argv[1:]))

@@ -22,7 +22,12 @@ from ng911_toolkit.validation import judge, validate
 
 NG911 = str(Path(sys.executable).with_name("ng911"))
 ROADS = 25_000
-REPEATS = 5
+REPEATS = 9
+
+
+def compile_package():
+    """As an install and the baseline's modules are, even under PYTHONDONTWRITEBYTECODE."""
+    compileall.compile_dir(Path(__file__).parents[1], rx=re.compile(r"/(\.venv|tests)/"), quiet=1)
 
 
 def county(folder, roads=ROADS):
@@ -134,7 +139,6 @@ def native(folder):
 PARTS = {part.__name__: part for part in (process, scale, stages, hard, cancel, recheck, native)}
 
 if __name__ == "__main__":
-    # Compiled, as an install and the baseline's modules are, even under PYTHONDONTWRITEBYTECODE.
-    compileall.compile_dir(Path(__file__).parents[1], rx=re.compile(r"/(\.venv|tests)/"), quiet=1)
+    compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         kept_alive = [PARTS[name](Path(scratch)) for name in sys.argv[1:] or PARTS]

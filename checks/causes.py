@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -54,8 +54,8 @@ def causes_among(check_id: str, findings: Sequence[Finding], result: Result) -> 
     named = [name for name in ("field", "value") if f"{{{name}}}" in template]
     traits = attrgetter("severity", "layer", *named)
     groups: dict[tuple[str, ...], list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault(traits(finding), []).append(finding)
+    for key, run in groupby(findings, traits):
+        groups.setdefault(key, []).extend(run)
     if "value" in named:
         groups = _with_lone_values_together(groups)
     return [

@@ -6,14 +6,16 @@ import time
 import traceback
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
+from typing import Any
 
+from ..cancellation import checkpoint
 from ..domains.roles import layer_title, role_title
 from ..errors import Cancelled
 from ..model.dataset import Dataset
 from ..model.finding import CRASHED, FAILED, PASSED, SKIPPED, Finding, Outcome, Result
 from ..model.memo import derived, updated
-from ..model.progress import SILENT, Progress, checkpoint
+from ..model.progress import SILENT, Progress
 from ..model.side_by_side import ROWS_FOR_TWO_THREADS, Job, side_by_side
 from ..model.table import Table
 from ..rules.msag.match_rates import match_rates
@@ -102,16 +104,16 @@ def _crashed(check_id: str, error: Exception) -> Outcome:
 @derived
 def _run(subject: Dataset | Table, check: Check) -> tuple[list[Finding], list[NotChecked], bool]:
     """Findings, what was not checked, and whether the check ran at all."""
-    found = []
+    found: list[Any] = []
     try:
-        for item in check.function(subject):
-            found.append(item)
-            if len(found) % 1024 == 0:
-                checkpoint()
+        for first in (items := iter(check.function(subject))):
+            checkpoint()
+            found.append(first)
+            found.extend(islice(items, 1023))
     except Skip as skip:
         return [], [*(i for i in found if isinstance(i, NotChecked)), NotChecked(str(skip))], False
-    faults = [item for item in found if isinstance(item, Fault)]
-    omitted = [item for item in found if isinstance(item, NotChecked)]
+    omitted = [item for item in found if type(item) is NotChecked]
+    faults = [item for item in found if type(item) is Fault] if omitted else found
     make = partial(make_findings, subject.data, check.id, faults)
     made = updated(subject.data, (make_findings, subject.memo_key, check), make)
     return made.findings.tolist(), omitted, True

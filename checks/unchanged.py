@@ -5,7 +5,7 @@ They stay the same objects, which the dock and Python's collector then pass at a
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,10 +34,22 @@ def prints_of(
 
     Numbers are apart from the `texts` because Python gives -1 and -2 one hash.
     """
-    hashes = np.fromiter(map(hash, zip(*texts)), np.int64)
-    words = np.vstack([*map(as_words, (hashes, *numbers))])
-    turn = np.arange(len(hashes)) - np.repeat(starts, np.diff(starts, append=len(hashes)))
-    return np.add.reduceat(mixed_hashes(np.vstack([words, as_words(turn)]), 1), starts)
+    words = [*map(_hashes, texts), *(as_words(array)[0] for array in numbers)]
+    count = len(words[0])
+    turn = np.arange(count) - np.repeat(starts, np.diff(starts, append=count))
+    return np.add.reduceat(mixed_hashes([as_words(turn)[0], *words], 1), starts)
+
+
+def _hashes(values: Sequence[Any] | np.ndarray) -> np.ndarray:
+    items = values.tolist() if isinstance(values, np.ndarray) else values
+    if is_uniform(items):
+        return np.broadcast_to(np.int64(hash(items[0])).view(np.uint64), len(items))
+    return np.fromiter(map(hash, items), np.int64, len(items)).view(np.uint64)
+
+
+def is_uniform(items: Sequence[Any]) -> bool:
+    """As most fields of a check's faults are. For one and the same object it takes no time."""
+    return items[0] is items[-1] is items[len(items) // 2] and items.count(items[0]) == len(items)
 
 
 def known_again(before: Made, prints: np.ndarray) -> np.ndarray:

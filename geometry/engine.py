@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ..cancellation import POLL_SECONDS, checkpoint
 from ..errors import InputError
 from .packed_tree import PackedTree
 
@@ -29,8 +30,13 @@ def one_at_a_time(method: Method) -> Method:
 
     @wraps(method)
     def locked(*args: Any) -> Any:
-        with _geos:
+        checkpoint()
+        while not _geos.acquire(timeout=POLL_SECONDS):
+            checkpoint()
+        try:
             return method(*args)
+        finally:
+            _geos.release()
 
     return cast(Method, locked)
 

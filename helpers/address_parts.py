@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..domains.roles import STREET_PARTS
 from ..model.change import Refusal
 from ..model.column import Column, combine
 from ..model.dataset import Dataset, Layer
 from ..model.options import LayerMapping
-from ..model.progress import checkpoint
 from ..model.records import FieldInfo
 from ..model.table import Table
 from ..model.values import as_text, tidy

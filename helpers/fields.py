@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..domains.roles import SIDES
-from ..model.progress import checkpoint
 from ..model.table import Table
 from ..rules.addressing.ranges import PARITY_MEANINGS, UNKNOWN, side_ranges
 from ..rules.values.cleaning import cleaned

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..domains.roles import SERVICE_LAYERS
 from ..errors import InputError
 from ..geometry.wkb import decode, encode
 from ..model.column import group_codes
 from ..model.dataset import Dataset
-from ..model.progress import checkpoint
 from ..model.scope import periods, submitted
 from ..model.table import Table
 from ..rules.addressing.streets import written

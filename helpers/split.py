@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..domains.roles import SIDES
 from ..errors import InputError
 from ..geometry.arrays import norm
 from ..model.identity import link_keys, link_role
-from ..model.progress import checkpoint
 from ..model.spatial import lines
 from ..model.table import Table
 from ..model.values import as_number

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
+from ..cancellation import checkpoint
 from ..model.column import Column, object_array
-from ..model.progress import checkpoint
 from ..model.values import as_datetime
 from .ogr_sql import quoted, sql_value
 

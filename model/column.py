@@ -9,8 +9,8 @@ from typing import Any, Optional
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from .distinct import as_words, codes_by_first, first_equals, narrowest_code
-from .progress import checkpoint
 from .values import (
     NULL_WORDS,
     SCRIPT_NULLS,

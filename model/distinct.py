@@ -79,8 +79,8 @@ def _short_ascii(text: str) -> str:
     return blake2b(text.encode(errors="replace"), digest_size=16).hexdigest()
 
 
-def mixed_hashes(words: np.ndarray, seed: int) -> np.ndarray:
-    hashes = np.full(words.shape[1], seed, np.uint64)
+def mixed_hashes(words: np.ndarray | Sequence[np.ndarray], seed: int) -> np.ndarray:
+    hashes = np.full(len(words[0]), seed, np.uint64)
     for word in words:
         hashes ^= word
         hashes *= _MIXER

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -111,8 +112,10 @@ class Outcome:
 
     @cached_property
     def kinds(self) -> Counter[Kind]:
-        counts = Counter(map(attrgetter(*Kind._fields), self.findings))
-        return Counter({Kind(*kind): count for kind, count in counts.items()})
+        counts = Counter[Kind]()
+        for kind, run in groupby(self.findings, attrgetter(*Kind._fields)):
+            counts[Kind(*kind)] += len(list(run))
+        return counts
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..geometry.arrays import as_complex, cross, dot, norm, offsets
 from ..geometry.crs import rough_metres_per_unit
 from ..geometry.shapes import POLYGON, Shapes
-from .progress import checkpoint
 
 _LONG_EDGE = 100.0  # Metres. A shorter one bows by less than half a millimetre.
 

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from .progress import POLL_SECONDS, checkpoint
+from ..cancellation import POLL_SECONDS, checkpoint
 
 if TYPE_CHECKING:
     from .dataset import Dataset

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
+from .. import cancellation
 from ..errors import Cancelled
-
-POLL_SECONDS = 0.05  # Between looks at the cancellation, while waiting for another thread.
 
 
 class Progress:
@@ -36,18 +34,11 @@ class Progress:
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Lets checkpoint() see this progress's cancellation."""
-        token = _is_cancelled.set(self._is_cancelled)
+        token = cancellation.is_cancelled.set(self._is_cancelled)
         try:
             yield
         finally:
-            _is_cancelled.reset(token)
+            cancellation.is_cancelled.reset(token)
 
 
 SILENT = Progress()
-_is_cancelled: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
-
-
-def checkpoint() -> None:
-    """For long loops far from the caller that holds the Progress."""
-    if _is_cancelled.get()():
-        raise Cancelled

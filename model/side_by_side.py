@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
-from .progress import POLL_SECONDS, Progress
+from ..cancellation import POLL_SECONDS
+from .progress import Progress
 
 ROWS_FOR_TWO_THREADS = 30_000  # On shorter arrays numpy hardly lets go of the lock.
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..geometry.engine import Region
 from ..geometry.lines import Lines
 from ..geometry.shapes import LINE, POLYGON
 from ..geometry.wkb import encode
 from .memo import derived
-from .progress import checkpoint
 from .table import Table
 
 

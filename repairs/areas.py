@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..errors import InputError
 from ..geometry.engine import Region
 from ..geometry.wkb import decode
 from ..model.dataset import Dataset
 from ..model.finding import Finding
 from ..model.identity import feature_name, id_rank
-from ..model.progress import checkpoint
 from ..model.scope import current
 from ..model.spatial import lines, polygons
 from ..model.table import Table

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..cancellation import checkpoint
 from ..domains.roles import SERVICE_LAYERS, layer_title, role_title
 from ..domains.spec import LayerSpec
 from ..errors import InputError
@@ -17,7 +18,6 @@ from ..helpers.dates import DATE_ROLES
 from ..helpers.ids import ID_ROLES
 from ..model.dataset import Dataset
 from ..model.finding import Finding
-from ..model.progress import checkpoint
 from ..model.spatial import polygons
 from ..model.table import Table
 from ..model.values import as_text, match_key, tidy

@@ -13,11 +13,11 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
+from ..cancellation import checkpoint
 from ..errors import InputError
 from ..layers.atomic import replacing
 from ..layers.gdal_errors import gdal_failures
 from ..model.column import Column, object_array
-from ..model.progress import checkpoint
 from ..model.values import as_text
 from .text_rows import joined_rows
 

@@ -223,7 +223,7 @@ def address_zone_mismatch(data: Dataset) -> Found:
             )
         ]
         for group in gathered(addresses, rows, buildings(addresses)[rows], stored, expected):
-            yield shared([faults[index] for index in group])
+            yield shared([faults[index] for index in group]) if group[1:] else faults[group[0]]
 
 
 def _zone_words(role: str, stored: object, expected: object) -> tuple[str, str]:

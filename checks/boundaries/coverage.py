@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...domains.roles import SERVICE_LAYERS
 from ...geometry.engine import Region
 from ...geometry.wkb import decode, lines_wkb
 from ...model.column import Column, combine
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_rank
-from ...model.progress import checkpoint
 from ...model.scope import CURRENT, Scope, judged_on, scope
 from ...model.spatial import lines, polygons
 from ...model.table import Table

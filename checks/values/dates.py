@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...domains.roles import DATES_OF_CHANGE, SUBADDRESS_PARTS
 from ...model.column import group_codes
 from ...model.identity import feature_name
-from ...model.progress import checkpoint
 from ...model.scope import FIRST_REAL_YEAR, FOREVER, periods, submitted
 from ...model.spatial import anchors, lines, polygons
 from ...model.table import Table

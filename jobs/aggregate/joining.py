@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import ogr
 
+from ...cancellation import checkpoint
 from ...domains.roles import DATES_OF_CHANGE, SIDES, STREET_PARTS, side_of
 from ...helpers.flip import mirrored_fields
 from ...layers.output.standard_layers import as_records
 from ...model.dataset import Dataset, Layer
 from ...model.options import Options
-from ...model.progress import checkpoint
 from ...model.region import MEMBER, MEMBER_ID, Rows
 from ...model.values import as_text, is_blank, match_key
 from ...repairs.drawing.stored import read_drawing

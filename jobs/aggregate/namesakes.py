@@ -49,7 +49,7 @@ def claims_of(standard: Standard, spec: LayerSpec, member: int, layer: OutputLay
 
 
 def _prints(columns: list[Column]) -> np.ndarray:
-    return mixed_hashes(np.array([fingerprints(c) for c in columns]).view(np.uint64), 1)
+    return mixed_hashes([fingerprints(column).view(np.uint64) for column in columns], 1)
 
 
 def contested(claims: Mapping[Part, Claims]) -> dict[Part, Claims]:

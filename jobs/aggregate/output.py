@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...domains.roles import LEFT, RIGHT, SIDES, STREET_PARTS
 from ...domains.spec import LayerSpec
 from ...geometry.arrays import norm
@@ -22,7 +23,6 @@ from ...layers.output.standard_layers import as_records, standard_layer
 from ...model.column import Column, concatenate, object_array
 from ...model.dataset import Dataset, Layer
 from ...model.options import Options
-from ...model.progress import checkpoint
 from ...model.region import MEMBER, MEMBER_ID
 from ...model.values import as_text, match_key
 from ...rules.addressing.ranges import read_number

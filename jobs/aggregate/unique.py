@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...domains.spec import FieldSpec, LayerSpec
 from ...layers.output.output_layer import OutputLayer
 from ...layers.output.parts import sample_of
-from ...model.progress import checkpoint
 from ...model.region import MEMBER_ID
 from ...model.values import as_text
 from ...rules.edges.shared_ids import IN_RANGES

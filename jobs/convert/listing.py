@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import run_starts
 from ...model.column import Column
-from ...model.progress import checkpoint
 from ...model.table import Table
 from ...model.values import as_text, is_blank, tidy
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from osgeo import ogr, osr
 
+from ...cancellation import checkpoint
 from ...domains.spec import Standard
 from ...geometry.crs import same_crs, spatial_reference
 from ...geometry.shapes import POLYGON
@@ -12,7 +13,6 @@ from ...geometry.wkb import decode, encode
 from ...layers.gdal_errors import gdal_failures
 from ...model.column import object_array
 from ...model.dataset import Dataset
-from ...model.progress import checkpoint
 from ...model.table import Table, joined_to_neighbours
 from ..create import default_crs
 

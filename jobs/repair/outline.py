@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...errors import InputError
 from ...geometry.engine import Region
 from ...geometry.shapes import POLYGON
 from ...geometry.wkb import decode, encode
 from ...layers.files import open_files
 from ...model.dataset import Dataset
-from ...model.progress import SILENT, checkpoint
+from ...model.progress import SILENT
 from ...rules.topology.covered_area import coverage
 from ...rules.topology.crossings import authoritative_boundary
 

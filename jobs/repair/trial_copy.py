@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...errors import InputError
 from ...geometry.arrays import as_complex
 from ...helpers.draft import Draft
@@ -20,7 +21,6 @@ from ...helpers.split import separate_roads, split_roads
 from ...helpers.upkeep import drafted, keep_current
 from ...helpers.zones import fill_zones
 from ...model.dataset import Dataset
-from ...model.progress import checkpoint
 from ...model.records import FieldInfo
 from ...model.spatial import polygons
 from ...model.table import Table

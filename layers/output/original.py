@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import gdal, ogr
 
+from ...cancellation import checkpoint
 from ...model.column import Column
-from ...model.progress import checkpoint
 from ..files import GEODATABASE, GEOPACKAGE, FileSource, open_dataset
 from ..gdal_errors import gdal_failures
 from ..ogr_columns import field_name

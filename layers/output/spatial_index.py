@@ -8,7 +8,7 @@ import struct
 
 import numpy as np
 
-from ...model.progress import checkpoint
+from ...cancellation import checkpoint
 from ..ogr_sql import quoted
 from .sql_inserts import insert_rows
 

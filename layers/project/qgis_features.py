@@ -22,9 +22,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime, Qt
 
+from ...cancellation import checkpoint
 from ...errors import InputError
 from ...model.column import Column, concatenate, object_array
-from ...model.progress import SILENT, Progress, checkpoint
+from ...model.progress import SILENT, Progress
 from ...model.records import Header, Records
 from ..files import mended_shapes, open_dataset
 from ..gdal_errors import gdal_failures

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...errors import InputError
-from ...model.progress import checkpoint
 from .column_names import ROLES, roles_named
 
 _GAP = re.compile(r"(?<=\S) {2,}(?=\S)")

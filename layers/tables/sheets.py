@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from osgeo import gdal
 
+from ...cancellation import checkpoint
 from ...errors import InputError
 from ...model.column import Column, concatenate
-from ...model.progress import checkpoint
 from ...model.row_numbers import SHEET_STEP, SetAside
 from ...model.values import as_text, tidy
 from ...text_files import read_text

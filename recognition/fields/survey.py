@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import expand
 from ...geometry.shapes import LINE, Shapes
 from ...geometry.wkb import decode
 from ...model.column import Column
-from ...model.progress import checkpoint
 from ...model.records import FieldInfo, Records
 from ...model.values import tidy
 from ...rules.addressing.ranges import read_number

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...domains.roles import SIDES, STREET_PARTS
 from ...model.column import Column, combine, concatenate
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.table import Table
 from ...model.values import match_key, tidy
 from .parsing.parser import Address, Parser

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group
 from ...geometry.lines import Lines, Located
 from ...model.column import Column, combine
 from ...model.identity import id_rank
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.scope import Periods, active, periods
 from ...model.spatial import lines
 from ...model.table import Table

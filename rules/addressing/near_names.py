@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 
-from ...model.progress import checkpoint
+from ...cancellation import checkpoint
 from .parsing.street_keys import spoken_key
 from .parsing.words import direction, street_type
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group, norm, offsets
 from ...geometry.crs import geographic_crs
 from ...model.column import Column, combine, group_codes
 from ...model.dataset import Dataset
-from ...model.progress import checkpoint
 from .agencies import Sent, responders
 from .crossings import find_crossing
 from .doors import points

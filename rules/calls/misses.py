@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group, expand
 from ...model.column import Column, combine, concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ..addressing.parsing.parser import Address
 from .crossings import alias_key, aliased_roads, crossings_anywhere, roads_named, streets_meeting
 from .doors import points

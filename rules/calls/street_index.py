@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import combinations
 
+from ...cancellation import checkpoint
 from ...model.column import Column, combine
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.table import Table
 from ...model.values import match_key
 from ..addressing.map_parser import streets_of

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...model.column import Column, object_array
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.values import tidy
 from ..addressing.map_parser import map_parser
 from ..addressing.parsing.parser import Address, Parser

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.engine import Region
 from ...geometry.wkb import decode
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.neighbor import Neighbor
-from ...model.progress import checkpoint
 from ...model.table import Table
 from ..topology.covered_area import substantial, without_holes
 from .land import (

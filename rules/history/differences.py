@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import norm
 from ...geometry.likeness import same_shapes
 from ...geometry.lines import Lines
@@ -17,7 +18,7 @@ from ...model.column import Column
 from ...model.dataset import Dataset
 from ...model.finding import Finding
 from ...model.identity import layer_identity
-from ...model.progress import SILENT, Progress, checkpoint
+from ...model.progress import SILENT, Progress
 from ...model.table import Table
 from ...model.values import as_datetime, as_text, tidy
 from ..addressing.streets import join_words

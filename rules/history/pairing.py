@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import expand, norm, run_starts
 from ...geometry.frame import Frame
 from ...geometry.shapes import KINDS, Shapes
@@ -13,7 +14,6 @@ from ...geometry.wkb import decode
 from ...model.column import Column, concatenate, group_codes
 from ...model.identity import layer_identity
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.table import Table
 from .delivered_layer import Features, features_of
 

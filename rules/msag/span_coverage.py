@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import expand, run_starts
 from ...model.column import Column, combine
-from ...model.progress import checkpoint
 from ...model.scope import FOREVER, Periods
 from ..addressing.matching import Matcher, Queries, Reason
 from ..addressing.near_names import NearNames

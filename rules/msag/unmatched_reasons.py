@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import run_starts
-from ...model.progress import checkpoint
 from ...model.row_numbers import row_label
 from ..addressing.ranges import BOTH, parity_of
 from .span_coverage import Gaps, Why

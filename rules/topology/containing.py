@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.patches import Patches
 from ...model.memo import derived
-from ...model.progress import checkpoint
 from ...model.spatial import lines, polygons
 from ...model.table import Table
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...cancellation import checkpoint
 from ...geometry.arrays import as_complex, best_in_group, dot, norm
 from ...geometry.contacts import Stretches, Touches, clusters, contacts
 from ...geometry.lines import Lines, changed_edges, grown_boxes, point_boxes
 from ...model.identity import id_rank
 from ...model.memo import derived, updated
-from ...model.progress import checkpoint
 from ...model.scope import CURRENT, FOREVER, NETWORK, Scope, scope
 from ...model.spatial import lines
 from ...model.table import Table

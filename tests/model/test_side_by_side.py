@@ -4,11 +4,12 @@ import time
 
 import pytest
 
+from ng911_toolkit.cancellation import checkpoint
 from ng911_toolkit.checks import runner
 from ng911_toolkit.errors import Cancelled, InputError
 from ng911_toolkit.model.collector import collector_paused
 from ng911_toolkit.model.memo import derived
-from ng911_toolkit.model.progress import SILENT, Progress, checkpoint
+from ng911_toolkit.model.progress import SILENT, Progress
 from ng911_toolkit.model.records import RowEdit
 from ng911_toolkit.model.side_by_side import Job, side_by_side
 from ng911_toolkit.sample.county import generate_county

@@ -6,7 +6,7 @@ import time
 
 from qgis.core import QgsLocator, QgsLocatorContext
 
-from ng911_toolkit.model.progress import checkpoint
+from ng911_toolkit.cancellation import checkpoint
 from ng911_toolkit.ui.locate import live_data, locator
 from ng911_toolkit.ui.locate.locator import CallFilter
 from support.build import address

@@ -194,7 +194,7 @@ def settled_value(table: Table, role: str) -> Any:
     fields = _alike(table, role)
     if base in _DELIVERY_WIDE and all(t.column(r).blank().all() for t, r in fields):
         fields = [field for other in table.data.tables for field in _alike(other, role)]
-    keys, value, filled, blanks = set(), None, 0, 0
+    keys, value, filled, blanks = set[str](), None, 0, 0
     for holder, name in fields:
         column, counts = holder.column(name), counted(holder, name)
         rows = np.flatnonzero(counts & ~column.blank())

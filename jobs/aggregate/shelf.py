@@ -66,4 +66,6 @@ def _shapes(joined: bytes, ends: np.ndarray, nulls: np.ndarray) -> np.ndarray:
 
 def _objects(values: np.ndarray, nulls: np.ndarray) -> np.ndarray:
     objects = values.astype(object, copy=False)
-    return np.insert(objects, nulls - np.arange(len(nulls)), None) if len(nulls) else objects
+    return (
+        np.insert(objects, nulls - np.arange(len(nulls)), np.array(None)) if len(nulls) else objects
+    )

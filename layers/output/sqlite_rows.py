@@ -177,8 +177,8 @@ def _insert(
     database.execute("DROP TABLE IF EXISTS temp.combinations")
     declared = ", ".join(["id INTEGER PRIMARY KEY", *slots])
     database.execute(f"CREATE TEMP TABLE combinations ({declared})")
-    held = [np.arange(len(examples)), *(columns[name].take(examples) for name in shared)]
-    insert_rows(database, "INSERT INTO temp.combinations", [c.tolist() for c in held])
+    held = [columns[name].take(examples).tolist() for name in shared]
+    insert_rows(database, "INSERT INTO temp.combinations", [list(range(len(examples))), *held])
 
     into = ", ".join(map(quoted, (*names, *shared, *empty)))
     given = [f"given.column{number + 2}" for number in range(len(names))]

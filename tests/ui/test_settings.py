@@ -48,7 +48,7 @@ def test_every_option_survives_save_as_and_a_move(plugin, project, tmp_path):
     unset = [
         f.name for f in fields(Options) if getattr(options, f.name) == getattr(Options(), f.name)
     ]
-    assert unset == ["today"]
+    assert unset == ["unread", "today"]  # A job sets these, not the user.
     plugin.host.save_options(options)
     project.write(str(first / "map.qgz"))
     project.read()

@@ -16,6 +16,7 @@ from run import NG911, ROADS, compile_package, county, medians, timed, validatio
 from ng911_toolkit.geometry.wkb import decode, encode
 from ng911_toolkit.jobs.locate.calls import load_for_calls, locate_text, prepare
 from ng911_toolkit.layers.files import open_files
+from ng911_toolkit.layers.loading.dataset import load_dataset
 from ng911_toolkit.model.options import Options
 from ng911_toolkit.model.progress import SILENT
 from ng911_toolkit.validation import validate
@@ -63,7 +64,7 @@ def main(folder, roads):
     print(
         f"A validation in this process: {inside:.2f} s; indexing: {timed(prepare, data)[1]:.2f} s"
     )
-    lines = list(typed_lines(data))
+    lines = list(typed_lines(load_dataset(open_files([path]))))
     questions = {
         "address": [", ".join(filter(None, line)) for line in lines[2 :: len(lines) // 40]],
         "miss": [", ".join(filter(None, line)) for line in lines[:400:20]],

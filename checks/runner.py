@@ -12,6 +12,7 @@ from typing import Any
 from ..cancellation import checkpoint
 from ..domains.roles import layer_title, role_title
 from ..errors import Cancelled
+from ..model.collector import release_freed_memory
 from ..model.dataset import Dataset
 from ..model.finding import CRASHED, FAILED, PASSED, SKIPPED, Finding, Outcome, Result
 from ..model.memo import derived, updated
@@ -61,6 +62,7 @@ def _match_rates(data: Dataset, outcomes: dict[str, Outcome]) -> dict[str, float
 def _timed(data: Dataset, check: Check, _progress: Progress) -> Outcome:
     started = time.perf_counter()
     outcome = _outcome(data, check)
+    release_freed_memory(sum(map(len, data.tables)))
     return replace(outcome, seconds=time.perf_counter() - started)
 
 

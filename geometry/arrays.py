@@ -49,6 +49,8 @@ def order_within(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 def best_in_group(groups: np.ndarray, *costs: np.ndarray) -> np.ndarray:
     """For each group, the index of its item with the least cost; later costs break ties."""
+    if (groups[1:] > groups[:-1]).all():
+        return np.arange(len(groups), dtype=np.int64)
     order = np.lexsort((*reversed(costs), groups))
     return order[run_starts(groups[order])]
 

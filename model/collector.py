@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_ROWS_WORTH_RELEASING = 500_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -24,10 +26,10 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def release_freed_memory() -> None:
+def release_freed_memory(rows: int) -> None:
     """The GNU C library keeps what a thread has freed for that thread alone. After reading a
     million rows, that is 0.3 GB."""
-    if sys.platform == "linux":
+    if sys.platform == "linux" and rows >= _ROWS_WORTH_RELEASING:
         import ctypes
 
         if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):

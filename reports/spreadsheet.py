@@ -25,14 +25,14 @@ _MOST_SHEET_ROWS = 1_048_575
 _BATCH = 256
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d*[1-9])?", re.ASCII)
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 # What Excel would read as a number or a date: 001, a 19-digit parcel id, 14-01, 1/2, 1E5, MAY 4.
 _CONVERTED = re.compile(
     r"\s*([\d.][\d\s.,:/%-]*(E[+-]?\d+| [AP]M?)?"
-    r"|(\d+[ -])?(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)"
+    rf"|(\d+[ -])?({'|'.join(_MONTHS)})"
     r"(R?UARY|CH|IL|E|Y|UST|T|T?EMBER|OBER)?(?(3)|[ -]\d+))\s*",
     re.ASCII | re.IGNORECASE,
 )
-_ANY_GUARDED = re.compile(f"\0(?:(?u:{_FORMULA.pattern})|{_CONVERTED.pattern}\0)", _CONVERTED.flags)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -75,20 +75,18 @@ def write_columns(path: str, columns: Mapping[str, Column], inputs: Iterable[str
 
 def _csv_column(column: Column) -> Column:
     """The cells as `csv` would write them."""
-    cells: list[str] = []
-    for start in range(0, len(column.values), _BATCH):
-        values = column.values[start : start + _BATCH].tolist()
-        if not _are_plain_texts(values):
-            values = [_csv_cell(value, True) for value in values]
-        cells += values
+    values = column.values.tolist()
+    cells = (value if _is_plainly_text(value) else _csv_cell(value, True) for value in values)
     return Column(column.codes, object_array(map(_quoted, cells)))
 
 
-def _are_plain_texts(values: list[Any]) -> bool:
-    if set(map(type, values)) != {str}:
+def _is_plainly_text(value: Any) -> bool:
+    """As most names and addresses are, which saves trying the patterns."""
+    if type(value) is not str or "\0" in value or not value[:1].isalnum():
         return False
-    joined = "\0".join(["", *values, ""])
-    return joined.count("\0") == len(values) + 1 and not _ANY_GUARDED.search(joined)
+    if value[0].isalpha():
+        return value[:3].upper() not in _MONTHS
+    return "," in value and value[-1].isalpha() and value[-2:].upper() not in ("AM", "PM")
 
 
 def _quoted(cell: str) -> str:

@@ -44,7 +44,9 @@ def buildings(addresses: Table) -> np.ndarray:
     number = np.where(alone, number.max(initial=0) + 1 + np.arange(len(number)), number)
     towns = ("msag_community", "municipality", "postal_community")
     places = (address_part(addresses, role).keys() for role in towns)
-    return group_codes(street_keys(addresses), number_series(addresses), number, *places)[0]
+    return group_codes(street_keys(addresses), number_series(addresses), number, *places)[0].astype(
+        np.int32
+    )
 
 
 def sites(addresses: Table, rows: np.ndarray) -> np.ndarray:

@@ -47,13 +47,13 @@ def _base_addresses(addresses: Table) -> tuple[np.ndarray, np.ndarray]:
     streets = street_keys(addresses)
     numbered = ~address_part(addresses, "number").blank() | ~parts[0].equals("")
     counted = active(addresses) & numbered & ~streets.equals("")
-    return group_codes(number_texts(addresses), streets, *parts)[0], counted
+    return group_codes(number_texts(addresses), streets, *parts)[0].astype(np.int32), counted
 
 
 @derived
 def _full_addresses(addresses: Table) -> np.ndarray:
     parts = (column.keys() for column in subaddress_columns(addresses))
-    return group_codes(_base_addresses(addresses)[0], *parts)[0]
+    return group_codes(_base_addresses(addresses)[0], *parts)[0].astype(np.int32)
 
 
 def _crowds(table: Table, groups: np.ndarray, among: np.ndarray) -> Iterator[np.ndarray]:
@@ -126,7 +126,7 @@ def address_duplicate(data: Dataset) -> Found:
 @derived
 def _spots(addresses: Table) -> np.ndarray:
     xy = np.nan_to_num(addresses.shapes.first_points)
-    return clusters(xy, addresses.data.distances.coincident, addresses.data.engine)
+    return clusters(xy, addresses.data.distances.coincident, addresses.data.engine).astype(np.int32)
 
 
 @check(

@@ -15,8 +15,6 @@ from ...model.table import bind_fields
 from ...recognition.detect import Detection, mapping_for
 from ..files import FileSource, opening_once
 
-_ROWS_WORTH_RELEASING = 300_000
-
 
 def read_role_layers(
     sources: Sequence[Source],
@@ -34,8 +32,7 @@ def read_role_layers(
         _, *results = side_by_side(
             [Job("", lambda _: meanwhile(), may_move=False), *jobs], progress
         )
-    if sum(len(records.fids) for records in results) >= _ROWS_WORTH_RELEASING:
-        release_freed_memory()
+    release_freed_memory(sum(len(records.fids) for records in results))
     read = dict(zip((source.header.key for source in queue), results))
     return [
         Layer(read[header.key], found.roles[header.key], mapping_for(header, options))

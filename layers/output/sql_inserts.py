@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Sequence
 from typing import Any
 
-_MOST_VALUES = 999  # In one statement, before SQLite 3.32.
+_MOST_VALUES = 999  # In one statement, before SQLite 3.32. More would be no quicker.
 
 
 def insert_rows(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sqlite3
 import struct
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ...errors import InputError
+from ...geometry.arrays import corners
 from ...geometry.wkb import decode
 from ...model.column import Column, group_codes, object_array
 from ...model.progress import Progress
@@ -131,11 +132,11 @@ def _fill(
     batches, low, high = [np.empty((0, 4), np.float32)], np.full(2, np.nan), np.full(2, np.nan)
     for done, load in enumerate(parts):
         share = progress.part(done / len(parts), (done + 1) / len(parts))
-        for boxes in _insert(database, target, *load(), share):
-            batches.append(index_boxes(boxes))
-            sides = np.where(np.isfinite(boxes), boxes, np.nan).T
-            low = np.fmin(low, [np.fmin.reduce(side) for side in sides[:2]])
-            high = np.fmax(high, [np.fmax.reduce(side) for side in sides[2:]])
+        boxes = _insert(database, target, *load(), share)
+        batches.append(index_boxes(boxes))
+        if len(boxes := boxes[np.isfinite(boxes.sum(axis=1))]):
+            low = np.fmin(low, corners(boxes[:, :2])[0])
+            high = np.fmax(high, corners(boxes[:, 2:])[1])
     boxes = np.concatenate(batches)
     count = "UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?"
     database.execute(count, (len(boxes), target.name))
@@ -157,14 +158,15 @@ def _insert(
     part: OutputLayer,
     fields: Sequence[StoredField],
     progress: Progress,
-) -> Iterator[np.ndarray]:
-    """Yields the rows' boxes, a batch at a time; NaN where there is no shape.
+) -> np.ndarray:
+    """Gives the rows' boxes; NaN where there is no shape.
 
     Handing a value to SQLite is what takes the time. So the fields that repeat together, as a
     street's name and town do, are handed over once, and each row names its combination.
     """
+    boxes = np.full((len(part), 4), np.nan)
     if not len(part):
-        return
+        return boxes
     columns = {field.spec.name: _sql_column(field) for field in fields}
     empty = [f.spec.name for f in fields if len(f.values) == 1 and f.values[0] is None]
     columns = {name: column for name, column in columns.items() if name not in empty}
@@ -192,13 +194,12 @@ def _insert(
         rows = slice(start, start + _BATCH)
         values = [groups[rows].tolist(), *(column.take(rows).tolist() for column in own)]
         values += [] if part.fids is None else [part.fids[rows].tolist()]
-        boxes = np.full((len(values[0]), 4), np.nan)
         if target.shape_column:
-            wkb = np.asarray(part.wkb[rows], object).tolist() or [b""] * len(boxes)
-            blobs, boxes = _blobs(wkb, part.wkb_heads, target.kind, target.srs_id)
+            wkb = np.asarray(part.wkb[rows], object).tolist() or [b""] * len(values[0])
+            blobs, boxes[rows] = _blobs(wkb, part.wkb_heads, target.kind, target.srs_id)
             values.append(blobs)
         insert_rows(database, before, values, after)
-        yield boxes
+    return boxes
 
 
 def _repeating(

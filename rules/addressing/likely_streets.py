@@ -85,7 +85,7 @@ def would_repeat(addresses: Table, roads: Table, rows: np.ndarray, street: str, 
 @derived
 def _doors(addresses: Table) -> np.ndarray:
     units = (column.keys() for column in subaddress_columns(addresses))
-    return group_codes(number_texts(addresses), *units)[0]
+    return group_codes(number_texts(addresses), *units)[0].astype(np.int32)
 
 
 @lru_cache(maxsize=65_536)

@@ -77,7 +77,7 @@ def placement(addresses: Table, roads: Table) -> Placement:
     on_right = np.nan_to_num(at.offset) < 0
     across = judged & (on_right != matches.side)
 
-    other_block = np.full(len(addresses), -1)
+    other_block = np.full(len(addresses), -1, np.int32)
     is_past = beyond > np.maximum(_NEXT_BLOCK, aside)
     rows = np.flatnonzero(judged & (is_past | (across & ~plain & (aside > _ON_THE_LINE))))
     nearest, gap = nearest_of_street(addresses, roads, rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,8 @@ class Door(NamedTuple):
     pieces: tuple[str, ...] = ()  # The loose key of each unit: the APT 2 of BLDG A APT 2.
 
 
-def door_of(units: Iterable[Unit]) -> Door:
+@lru_cache(maxsize=4096)
+def door_of(units: tuple[Unit, ...]) -> Door:
     exact, loose = [], []
     for unit in units:
         name = re.sub(r"[\s.#-]", "", unit.identifier.upper()).lstrip("0") or unit.identifier

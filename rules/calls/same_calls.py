@@ -60,8 +60,10 @@ def address_calls(old: State, new: State) -> tuple[int, list[Calls]]:
     earlier, later = np.flatnonzero(in_force(was, old.day)), np.flatnonzero(in_force(now, new.day))
     address = _codes(_address_columns(was, earlier), _address_columns(now, later))
     ids = _identities(was, earlier, now, later)
-    spot = _rounded(was.shapes.first_points[earlier], now.shapes.first_points[later])
-    partner = _paired(len(earlier), [address, ids], [address, spot], [address])
+    partner = _paired(len(earlier), [address, ids])
+    if (partner < 0).any():
+        spot = _rounded(was.shapes.first_points[earlier], now.shapes.first_points[later])
+        partner = _paired(len(earlier), [address, spot], [address], start=partner)
     kept, gone = earlier[partner >= 0], earlier[partner < 0]
     parts = [_between_points(was, kept, now, later[partner[partner >= 0]])]
     if len(gone):

@@ -104,7 +104,8 @@ class Reader:
     def _mended(self, text: str) -> str:
         text = text.upper()
         for pattern, replacement in _HASTE:
-            text = pattern.sub(replacement, text)
+            if pattern.search(text):  # A group in the replacement makes `sub` slow to start.
+                text = pattern.sub(replacement, text)
         county = _COUNTY.search(text)
         if county and self._may_be_the_county(community_key(county[1])):
             return text[: county.start()] + text[county.end() :]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -120,6 +121,7 @@ def numbers_text(low: int, high: int, parity: int) -> str:
     return number_text(low) if low == high else range_text(low, high) + _PARITY_WORDS[parity]
 
 
+@lru_cache(maxsize=4096)
 def suffix_key(attached: str, apart: str) -> str:
     return re.sub(r"[^\w/]", "", plain_marks(attached or apart))
 

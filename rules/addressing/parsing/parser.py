@@ -6,6 +6,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ....model.values import match_key, tidy
@@ -108,6 +109,7 @@ class Parser:
         self._unhyphenated = frozenset(map(_written_key, unhyphenated))
         self._forgiving = by_sound
         self._names: dict[str, StreetReading] = {}
+        self._tails: dict[tuple[str, ...], Tail | None] = {}
         self._rests: dict[tuple[str, ...], _Rest] = {}
 
     def street(self, value: Any) -> StreetReading:
@@ -173,7 +175,7 @@ class Parser:
     def _likeliest(self, words: list[str]) -> tuple[int, Number, _Rest]:
         """How many words are the number, that number, and the rest."""
         readings: list[tuple[float, int, Number, _Rest]] = []
-        for count, number, cost in sorted(_numbers(words), key=lambda option: option[2]):
+        for count, number, cost in sorted(_numbers(words), key=itemgetter(2)):
             if not readings or cost + _ON_THE_MAP <= min(readings)[0]:
                 rest = self._rest(tuple(words[count:]))
                 readings.append((cost + rest.cost, count, number, rest))
@@ -189,7 +191,9 @@ class Parser:
         """The longest street first. It ends at a comma or a # at the latest."""
         last = next((at for at, word in enumerate(words) if word in (COMMA, "#")), len(words))
         for end in range(last, min(last, 1) - 1, -1):
-            tail = read_tail(words[end:], self._communities)
+            if (after := tuple(words[end:])) not in self._tails:
+                self._tails[after] = read_tail(words[end:], self._communities)
+            tail = self._tails[after]
             if tail is None and end == last:
                 left = " ".join(words[end:])
                 tail = Tail((), "", "", "", _NAMELESS, f"{left} was not understood")
@@ -209,6 +213,7 @@ class Parser:
                 return
 
 
+@lru_cache(maxsize=65_536)
 def _written_key(text: str) -> str:
     return " ".join(map(word_key, text.split()))
 
@@ -245,6 +250,9 @@ def _units_last(words: list[str]) -> list[str]:
     return [*rest[:at], COMMA, *moved, *rest[at:]]
 
 
+_parsed_number = lru_cache(maxsize=65_536)(parse_number)
+
+
 def _numbers(words: list[str]) -> Iterator[tuple[int, Number, float]]:
     """Each count of first words that may be the number, with that number and its cost."""
     first = word_key(words[0])
@@ -258,7 +266,7 @@ def _numbers(words: list[str]) -> Iterator[tuple[int, Number, float]]:
             if first.isdigit():
                 break
             continue
-        number = parse_number(" ".join(words[:count]))
+        number = _parsed_number(" ".join(words[:count]))
         if number is None:
             if count == 1 and re.search(r"\d", first) and not _NAME_WITH_DIGITS.fullmatch(first):
                 yield 1, Number(doubt=f"The number {words[0]} cannot be read"), 2.0
@@ -289,6 +297,7 @@ def _plainly_a_town(reading: StreetReading, words: str) -> bool:
     return not (direction(first) or street_type(first) or (in_full and not reading.known))
 
 
+@lru_cache(maxsize=65_536)
 def _name_doubt(street: Street) -> str:
     """Whether a name that the map lacks has swallowed words from before or after it."""
     words = street.street_name.split()
@@ -305,6 +314,7 @@ def _name_doubt(street: Street) -> str:
     return ""
 
 
+@lru_cache(maxsize=65_536)
 def _street_cost(street: Street) -> float:
     """How little the words look like a whole street's name and no more."""
     keys = [word_key(word) for word in street.street_name.split()]

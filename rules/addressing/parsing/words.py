@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from ....domains.loader import shared_list
 
@@ -67,6 +67,7 @@ _ORDINAL_WORDS = {
 _POINT = re.compile(r"(?<!\d)\.|\.(?!\d)")
 
 
+@lru_cache(maxsize=65_536)
 def word_key(word: str) -> str:
     """A decimal point stays."""
     key = word.upper()

@@ -146,11 +146,11 @@ class Locate(_CallAlgorithm):
         columns = parse_columns(chosen)
         day, progress = self.day(parameters, context), feedback_progress(feedback)
         sources, options = self.sources(parameters, context), self.options(parameters, context)
-        data = calls.load_for_calls(sources, options, progress.part(0.0, 0.4))
         if path:
             choice = TableChoice(path, columns)
-            located = calls.locate_table(data, choice, day, progress.part(0.4, 0.8))
+            located = calls.locate_table(sources, options, choice, day, progress.part(0.0, 0.8))
         else:
+            data = calls.load_for_calls(sources, options, progress.part(0.0, 0.8))
             located = calls.locate_text(data, address, day)
         for line in results.as_lines(located):
             feedback.pushInfo(line)

@@ -60,13 +60,14 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output:
         require_output(arguments.output, results.LAYER, inputs)
     with terminal_progress() as progress:
-        data = calls.load_for_calls(sources, options, progress.part(0.0, 0.4))
         if table is not None:
-            located = calls.locate_table(data, table, day, progress.part(0.4, 0.7))
-        elif point is not None:
-            located = calls.locate_degrees(data, *point, day)
+            located = calls.locate_table(sources, options, table, day, progress.part(0.0, 0.7))
         else:
-            located = calls.locate_text(data, arguments.address or "", day)
+            data = calls.load_for_calls(sources, options, progress.part(0.0, 0.7))
+            if point is not None:
+                located = calls.locate_degrees(data, *point, day)
+            else:
+                located = calls.locate_text(data, arguments.address or "", day)
         if arguments.output:
             rows = results.result_rows(located)
             write_rows(arguments.output, rows, inputs, progress.part(0.7, 1.0))

@@ -76,6 +76,15 @@ class Column:
         return cls(codes_by_first(rows)[0], object_array(firsts))
 
     @classmethod
+    def for_output(cls, items: Sequence[Any] | np.ndarray) -> Column:
+        """For values that are only to be written. Where a sample hardly repeats, they are not
+        compared, and equal ones may have different codes."""
+        sample = items[:: len(items) // _BLOCK + 1]
+        if len(items) <= _BLOCK or len(set(sample)) < 0.9 * len(sample):
+            return cls.of(items)
+        return cls(np.arange(len(items), dtype=np.int32), object_array(items))
+
+    @classmethod
     def constant(cls, value: Any, length: int) -> Column:
         return cls(np.broadcast_to(np.int32(0), length), object_array([value]))
 

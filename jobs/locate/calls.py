@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from ...domains.roles import DATES_OF_CHANGE
 from ...errors import InputError
 from ...layers.loading.dataset import load_dataset
 from ...layers.tables.call_list import read_call_list
-from ...model.column import Column, combine
+from ...model.column import Column
 from ...model.dataset import Dataset
 from ...model.options import Options, TableChoice
 from ...model.progress import SILENT, Progress
@@ -44,6 +45,7 @@ class Located(NamedTuple):
     asked: list[str]  # Each question. Of a list's rows, only what is plainly an address.
     rows: np.ndarray | None  # Their numbers in a list.
     notes: tuple[str, ...]
+    inputs: Sequence[str] = ()  # For a list, the map's files, which no output may replace.
 
 
 def parse_day(text: str) -> date | None:
@@ -59,7 +61,12 @@ def answers_calls(role: str) -> bool:
     return role in _ROLES or role.startswith("esb")
 
 
-def load_for_calls(sources: Sequence[Source], options: Options, progress: Progress) -> Dataset:
+def load_for_calls(
+    sources: Sequence[Source],
+    options: Options,
+    progress: Progress,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Dataset:
     """Every layer helps to tell the standard, but only those that can answer a call are read."""
     found = detect([source.header for source in sources], options)
     roles = {key: spec.role for key, spec in found.roles.items() if answers_calls(spec.role)}
@@ -70,7 +77,9 @@ def load_for_calls(sources: Sequence[Source], options: Options, progress: Progre
     # Several earlier deliveries are put in order by their dates.
     unread = _NO_PART if options.previous[1:] else _NO_PART | set(DATES_OF_CHANGE)
     wanted = [source for source in sources if source.header.key in roles]
-    return load_dataset(wanted, replace(options, msag=None, ali=None, unread=unread), progress)
+    return load_dataset(
+        wanted, replace(options, msag=None, ali=None, unread=unread), progress, meanwhile
+    )
 
 
 def prepare(data: Dataset) -> None:
@@ -101,13 +110,17 @@ def locate_click(data: Dataset, xy: np.ndarray, reach: float, on: date | None = 
 
 
 def locate_table(
-    data: Dataset, choice: TableChoice, on: date | None = None, progress: Progress = SILENT
+    sources: Sequence[Source],
+    options: Options,
+    choice: TableChoice,
+    on: date | None = None,
+    progress: Progress = SILENT,
 ) -> Located:
-    day, notes = on or data.options.today, data_notes(data)
+    read_list = cache(partial(read_call_list, choice))
+    data = load_for_calls(sources, options, progress.part(0.0, 0.5), read_list)
+    table, day, notes = read_list(), on or data.options.today, data_notes(data)
     with progress.watching():
-        progress.step(0.0, "Reading the list")
-        table = read_call_list(choice)
-        progress.step(0.3, "Looking up the list")
+        progress.step(0.5, "Looking up the list")
         if table.lines is not None:
             answers = answer_lines(data, table.lines, day)
             asked = _without_customers(reader(data), answers)
@@ -116,7 +129,7 @@ def locate_table(
             answers, asked = answer_spots(data, metres, day), _degree_texts(data, metres)
     if left_out := set_aside_text({k: v for k, v in table.set_aside.items() if k != "empty"}):
         notes += (f"Not looked up: {left_out}.",)
-    return Located(answers, asked, table.rows, notes)
+    return Located(answers, asked, table.rows, notes, data.input_paths())
 
 
 def filter_notes(data: Dataset) -> list[str]:
@@ -153,14 +166,11 @@ def _without_customers(known: Reader, answers: Answers) -> list[str]:
     """A cell may have a name after the address, or in its place. So each line is put together
     again from the parts that were understood."""
     readings, ranks = answers.questions
-
-    def parts(code: int) -> tuple[str | None, str]:
-        return _kept_parts(readings.values[code], known)
-
-    pairs = combine(parts, Column.of(readings.codes)).tolist()
+    pairs = readings.map(_kept_parts, known).tolist()
+    numbers = Column.of(ranks).map(number_text).tolist()
     return [
-        rest if prefix is None else f"{prefix}{number_text(rank)}{rest}"
-        for (prefix, rest), rank in zip(pairs, ranks.tolist())
+        rest if prefix is None else prefix + number + rest
+        for (prefix, rest), number in zip(pairs, numbers)
     ]
 
 

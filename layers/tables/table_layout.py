@@ -7,6 +7,7 @@ name of a column.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -261,7 +262,7 @@ def _has_parts(roles: set[str]) -> bool:
 
 
 def _keys(column: Column) -> list[str]:
-    return [cell_key(value) for value in column.tolist()]
+    return cell_keys(column.compacted()).tolist()
 
 
 def _filled(column: Column) -> list[str]:
@@ -270,7 +271,7 @@ def _filled(column: Column) -> list[str]:
 
 def _share(column: Column, test: Callable[[str], object]) -> float:
     keys = _filled(column)
-    return sum(bool(test(key)) for key in keys) / max(1, len(keys))
+    return sum(count for key, count in Counter(keys).items() if test(key)) / max(1, len(keys))
 
 
 def _holds(column: Column, role: str) -> bool:

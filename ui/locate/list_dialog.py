@@ -11,7 +11,7 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
 from ...algorithms.locate import memory_layer, style_matches
-from ...jobs.locate.calls import load_for_calls, locate_table
+from ...jobs.locate.calls import locate_table
 from ...jobs.locate.results import result_rows, summary
 from ...jobs.locate.rows import write_rows
 from ...model.options import TableChoice
@@ -73,11 +73,11 @@ def _locate(host: Host, path: str, sheet: str, day: date | None) -> None:
     choice = options.ali if options.ali and Path(options.ali.path) == Path(path) else None
 
     def work(progress: Progress) -> tuple[QgsVectorLayer, str]:
-        data = load_for_calls(sources, replace(options, previous=()), progress.part(0.0, 0.4))
-        located = locate_table(data, choice or TableChoice(path), day, progress.part(0.4, 0.8))
+        table, own = choice or TableChoice(path), replace(options, previous=())
+        located = locate_table(sources, own, table, day, progress.part(0.0, 0.8))
         rows, told = result_rows(located), [summary(located.answers), *located.notes]
         if sheet:
-            write_rows(sheet, rows, [path, *data.input_paths()], progress.part(0.8, 1.0))
+            write_rows(sheet, rows, [path, *located.inputs], progress.part(0.8, 1.0))
             told.append(f"Wrote {sheet}.")
         return memory_layer("Located", rows), " ".join(told)
 

@@ -76,9 +76,9 @@ class Column:
         return cls(codes_by_first(rows)[0], object_array(firsts))
 
     @classmethod
-    def for_output(cls, items: Sequence[Any] | np.ndarray) -> Column:
-        """For values that are only to be written. Where a sample hardly repeats, they are not
-        compared, and equal ones may have different codes."""
+    def ungrouped(cls, items: Sequence[Any] | np.ndarray) -> Column:
+        """For values that nothing will compare by their codes. Where a sample hardly repeats,
+        each row gets a code of its own, which is quicker."""
         sample = items[:: len(items) // _BLOCK + 1]
         if len(items) <= _BLOCK or len(set(sample)) < 0.9 * len(sample):
             return cls.of(items)

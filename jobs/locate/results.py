@@ -82,7 +82,7 @@ class _Table:
     def labels(self) -> dict[str, Column]:
         names = ("found", "layer", "feature_id", "side")
         columns = (
-            Column.for_output(np.append(texts, "")[self._at]) for texts in self.answers.labels
+            Column.ungrouped(np.append(texts, "")[self._at]) for texts in self.answers.labels
         )
         return {name: column.nulled("") for name, column in zip(names, columns)}
 
@@ -132,7 +132,7 @@ def result_rows(located: Located) -> Rows:
         columns["row"] = Column.of(located.rows % SHEET_STEP)
         if located.rows.max(initial=0) >= SHEET_STEP:
             columns["sheet"] = Column.of(located.rows // SHEET_STEP + 1)
-    columns |= {"address": Column.for_output(located.asked), "match": Column.of(table.match)}
+    columns |= {"address": Column.ungrouped(located.asked), "match": Column.of(table.match)}
     columns |= {service: table.agency(service) for service in (*SERVICES, ESN)}
     columns |= dict(zip(("lon", "lat"), table.degrees()))
     columns |= table.labels()
@@ -149,7 +149,7 @@ def as_json(located: Located) -> str:
     """On one line: indenting a long list would take longer than looking it up."""
     answers, table = located.answers, _Table(located.answers)
     remarks, near = table.remarks()
-    members: dict[str, Any] = {"address": Column.for_output(located.asked)}
+    members: dict[str, Any] = {"address": Column.ungrouped(located.asked)}
     members |= _place_members(table, remarks) | {"near": near}
     pieces = [", {", *json_members(members), _candidates(table)]
     if located.rows is not None:

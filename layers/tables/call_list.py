@@ -108,7 +108,9 @@ def _lines(layout: Layout, body: np.ndarray) -> Column:
         number = combine(_whole_number, *map(cells, ("number_prefix", "number", "number_suffix")))
         start = combine(join_words, number, combine(join_words, *map(cells, _STREET)))
     end = combine(_ending, *map(cells, ("unit", "community", "state", "zip")))
-    return start if end.equals("").all() else combine(_line, start, end)
+    if end.equals("").all():
+        return start
+    return Column.ungrouped(list(map(_line, start.tolist(), end.tolist())))
 
 
 def _address_part(key: str) -> str:

@@ -94,7 +94,10 @@ def _first_numbered(layout: Layout, among: np.ndarray) -> int:
 
 
 def _is_ruled(used: list[Column]) -> np.ndarray:
-    return np.all([column.map(_is_rule, dtype=bool) for column in used], axis=0)
+    rows = np.arange(len(used[0]))
+    for column in sorted(used, key=lambda column: len(column.values)):
+        rows = rows[column.take(rows).compacted().map(_is_rule, dtype=bool)]
+    return np.isin(np.arange(len(used[0])), rows)
 
 
 def _is_empty(key: str) -> bool:

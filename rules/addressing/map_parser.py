@@ -98,11 +98,11 @@ def _street_of(address: Address) -> Street:
 
 @derived
 def _stored_streets(table: Table) -> Column:
-    return combine(_street, *(table.column(role) for role in STREET_PARTS))
+    return combine(Street, *(table.column(role).mapped(_part) for role in STREET_PARTS))
 
 
-def _street(*parts: Any) -> Street:
-    return Street(*(tidy(part) if match_key(part) else "" for part in parts))
+def _part(value: Any) -> str:
+    return tidy(value) if match_key(value) else ""
 
 
 def _commonest_first(column: Column) -> list[Any]:

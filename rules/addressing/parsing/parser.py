@@ -118,7 +118,7 @@ class Parser:
         key = _written_key(text)
         if key in self._streets:
             return StreetReading(self._streets[key], True, "")
-        street, doubt = split_street(street_words(text))
+        street, doubt = _split(text)
         if self._streets:
             alike = self._by_key.get(street_key(key), [])
             if self._forgiving and not alike:
@@ -221,6 +221,11 @@ def _written_key(text: str) -> str:
 @lru_cache(maxsize=65_536)
 def _stored_key(text: str) -> str:
     return street_key(_written_key(text))
+
+
+@lru_cache(maxsize=65_536)
+def _split(text: str) -> tuple[Street, str]:
+    return split_street(street_words(text))
 
 
 def _grouped(pairs: Iterable[tuple[str, Street]]) -> dict[str, list[Street]]:

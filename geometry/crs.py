@@ -11,6 +11,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ..errors import InputError
+from .shapes import LARGEST_COORDINATE
 from .wkb import line_wkb
 
 WGS84 = "EPSG:4326"
@@ -89,7 +90,8 @@ def transform(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     if same_crs(source, target):
         return xy
     result = np.full(xy.shape, np.nan)
-    real = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
+    # From Web Mercator to degrees, GDAL would count its way round the Earth without end.
+    real = (np.abs(xy[:, 0]) < LARGEST_COORDINATE) & (np.abs(xy[:, 1]) < LARGEST_COORDINATE)
     if real.any():
         rows = np.s_[:] if real.all() else real
         with quiet_gdal(), _transformation(source, target) as transformation:

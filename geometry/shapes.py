@@ -15,7 +15,7 @@ KINDS = {"point": POINT, "line": LINE, "polygon": POLYGON}
 KIND_NAMES = {kind: name for name, kind in KINDS.items()}
 
 # Beyond this no coordinate is on Earth in any unit; GIS software writes 1e308 for "none".
-_LARGEST_COORDINATE = 1e12
+LARGEST_COORDINATE = 1e12
 
 Defects = Mapping[int, "tuple[str, np.ndarray | None]"]
 
@@ -101,7 +101,7 @@ class Shapes:
     def repaired(self, kind: int | None) -> Shapes:
         """Only paths of the wanted kind, with real, unrepeated vertices and closed rings."""
         shapes = self._keep_paths(self.path_kind == kind) if kind else self
-        unreal = ~(np.abs(shapes.xy) < _LARGEST_COORDINATE)
+        unreal = ~(np.abs(shapes.xy) < LARGEST_COORDINATE)
         if unreal.any():
             unreal = unreal[:, 0] | unreal[:, 1]
             defect = "has coordinates that are not numbers, or are no place on Earth"

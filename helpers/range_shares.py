@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.values import HYPHENATED, leading_part, number_text
+from ..model.values import HYPHENATED, leading_part, number_text, tidy
 from ..rules.addressing.address_parts import attached_series
 from ..rules.addressing.ranges import BOTH, parity_of
 
@@ -34,6 +34,16 @@ def number_like(number: int, range_end: Any) -> int | str:
         return number_text(number)
     letters = letters_before(range_end)
     return f"{letters}{number}" if letters and number else number
+
+
+def end_like(number: int, first: Any, last: Any) -> int | str:
+    """For a piece of that range, with its zeros: on some streets 0149 is another house than 149."""
+    written, start, end = number_like(number, first), tidy(first), tidy(last)
+    if not (
+        number and isinstance(written, int) and start[:1] == "0" and start.strip("0").isdigit()
+    ):
+        return written
+    return f"{'0' * end.startswith('0')}{number}".zfill(len(start))
 
 
 def in_one_block(first: int, last: int) -> bool:

@@ -20,7 +20,7 @@ from ..rules.addressing.ranges import BOTH, numbers, side_ranges
 from ..rules.addressing.streets import street_keys
 from .draft import Draft, by_name
 from .fields import fill_parity
-from .range_shares import NO_HOUSES, NO_SHARE, Houses, Share, in_one_block, number_like, share_range
+from .range_shares import NO_HOUSES, NO_SHARE, Houses, Share, end_like, in_one_block, share_range
 from .related import Links, stacks
 from .stored_points import as_stored, on_vertices
 from .upkeep import drafted, keep_current
@@ -163,7 +163,7 @@ def _share(
                 piece[role] = none
                 piece[f"{name}_geomsag"] = table.data.standard.code("geomsag", "no")
             elif number != old:
-                piece[role] = number_like(number, table.column(roles[0])[row])
+                piece[role] = end_like(number, *(table.column(end)[row] for end in roles))
     return shares
 
 

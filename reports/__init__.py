@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..resources import version
 
 if TYPE_CHECKING:
     from ..model.dataset import Dataset
     from ..model.finding import Result
+
+VERSION_COLUMN = "toolkit_version"
 
 
 def require_report_name(path: str | os.PathLike[str]) -> None:
@@ -38,7 +41,7 @@ def write_report(
     if Path(path).suffix.lower() in (".csv", ".xlsx"):
         header = [*PUBLIC_FIELDS, "section", "x", "y"]
         rows = ([getattr(finding, name) for name in header] for finding in result.findings)
-        write_table(path, header, rows, protected)
+        write_table(path, [*header, VERSION_COLUMN], ([*r, version()] for r in rows), protected)
         return
     with replacing(path, protected) as scratch:
         scratch.write_text(render_page(result, data, section), encoding="utf-8", errors="replace")

@@ -7,7 +7,16 @@ import re
 from html import escape
 from pathlib import Path
 
-FIRST = ("first-validation", "review", "repair", "editing", "inputs", "datasets", "delivery")
+FIRST = (
+    "first-validation",
+    "review",
+    "repair",
+    "fill",
+    "editing",
+    "inputs",
+    "datasets",
+    "delivery",
+)
 LAST = ("checks", "performance", "architecture", "desktop-walks")
 _ITEM = re.compile(r"( *)([-*]|\d+\.) +")
 _INLINE = re.compile(

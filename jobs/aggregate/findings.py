@@ -20,10 +20,12 @@ from ...layers.output.parts import in_parts, sample_of
 from ...model.column import Column
 from ...model.finding import FAILED, Finding, Outcome, Result
 from ...model.region import MEMBER, Tally
+from ...reports import VERSION_COLUMN
+from ...resources import version
 from .plan import Plan
 
 _COLUMNS = (*PUBLIC_FIELDS, "section", "x", "y")
-HEADER = (MEMBER.lower(), *_COLUMNS)
+HEADER = (MEMBER.lower(), *_COLUMNS, VERSION_COLUMN)
 
 
 class Batch(NamedTuple):
@@ -47,7 +49,7 @@ def finding_rows(plan: Plan, batches: Sequence[Batch]) -> Iterator[list[Any]]:
     for batch in batches:
         for finding in plan.shelf.get(*batch.key):
             for row in finding.each():
-                yield [batch.member, *(getattr(row, name) for name in _COLUMNS)]
+                yield [batch.member, *(getattr(row, name) for name in _COLUMNS), version()]
 
 
 def error_layers(plan: Plan, batches: Sequence[Batch]) -> list[OutputLayer]:

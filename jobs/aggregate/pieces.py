@@ -13,7 +13,7 @@ from ...domains.spec import LayerSpec, Standard
 from ...geometry.arrays import norm
 from ...geometry.crs import metres_per_unit
 from ...geometry.wkb import decode
-from ...helpers.range_shares import NO_SHARE, Houses, in_one_block, number_like, share_range
+from ...helpers.range_shares import NO_SHARE, Houses, end_like, in_one_block, share_range
 from ...model.values import as_number, match_key
 from ...rules.addressing.ranges import (
     PARITY_MEANINGS,
@@ -110,10 +110,10 @@ def cut(road: Road, cuts: Sequence[float], houses: Sequence[Houses], fields: Roa
         shares = [(first, last), *[NO_SHARE] * len(cuts)]
         if in_one_block(first, last):
             shares = share_range(first, last, parity, cuts, on_side)
-        start = fields.get(road.values, f"{side}_from")
+        ends = [fields.get(road.values, f"{side}_{end}") for end in ("from", "to")]
         for piece, (low, high) in zip(road.pieces, shares):
-            fields.set(piece.values, f"{side}_from", number_like(low, start))
-            fields.set(piece.values, f"{side}_to", number_like(high, start))
+            fields.set(piece.values, f"{side}_from", end_like(low, *ends))
+            fields.set(piece.values, f"{side}_to", end_like(high, *ends))
             if not high:
                 fields.set(piece.values, f"{side}_parity", fields.standard.code("parity", "zero"))
                 fields.set(piece.values, f"{side}_geomsag", fields.standard.code("geomsag", "no"))

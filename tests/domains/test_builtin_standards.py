@@ -40,7 +40,7 @@ def test_a_standards_additions_stay_out_of_the_shared_lists():
 
 
 def test_the_manual_explains_every_rule():
-    page = (STANDARDS.parents[1] / "docs" / "own-standard.md").read_text(encoding="utf-8")
+    page = (STANDARDS.parents[1] / "docs" / "standard-json.md").read_text(encoding="utf-8")
     assert [rule for rule in RULES if f"`{rule}`" not in page] == []
 
 

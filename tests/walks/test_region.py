@@ -48,6 +48,14 @@ def test_a_neighbor_is_added_and_their_findings_are_exported(desk):
     assert len(next(s for s in findings if s.header.name == "findings").read().fids) == 8
     assert desk.until(desk.opened)[-1].endswith("for-doniphan.html")
 
+    their_bytes = theirs.read_bytes()
+    desk.click("Fix", DOCK)
+    desk.told("1 repair")
+    desk.settle()
+    desk.shot("fixed")
+    assert not any("just misses the neighbor" in line for line in desk.texts(DOCK))
+    assert theirs.read_bytes() == their_bytes
+
 
 @covers("aggregate")
 def test_a_region_is_aggregated_and_added_to_the_map(desk):

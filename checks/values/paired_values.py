@@ -1,4 +1,4 @@
-"""Checks of values against each other, by the conditions and pairs that a standard declares."""
+"""Pairs of values that a standard declares must agree."""
 
 from __future__ import annotations
 
@@ -12,127 +12,17 @@ import numpy as np
 from ...model.column import combine
 from ...model.dataset import Dataset
 from ...model.region import is_region
-from ...model.scope import current
 from ...model.table import Table
-from ...model.values import as_number, match_key, tidy
+from ...model.values import as_number, match_key
 from ...repairs.value_choices import set_value, use_suggestion
-from ...repairs.values import fill_given, take_demanded
-from ...rules.topology.stacks import ON_THE_LINE, alongside
-from ...rules.values.conditions import Condition, conditions, counted, sided_role, sides_for
+from ...rules.values.conditions import counted, sided_role, sides_for
 from ...rules.values.field_rules import field_rules
 from ...rules.values.services import serves
 from ...rules.values.spelling import Speller, usps_code
 from ...rules.values.value_problems import shown, usable
 from ..declaration import Fault, Found, NotChecked, check
 
-_FIRST_WORD = re.compile(r"([A-Za-z]+)\.? ?(.*)")
 _ROUNDED = 0.1  # How far a stated difference may be from the exact one.
-
-
-def _rows(mask: np.ndarray) -> list[int]:
-    return np.flatnonzero(mask).tolist()
-
-
-def _conditioned_tables(data: Dataset) -> list[Table]:
-    verbs = ("require", "require_any", "forbid", "format", "set", "roles")
-    return [
-        table
-        for table in data.tables
-        if table.has("route_status") or any(c.roles(v) for c in conditions(table) for v in verbs)
-    ]
-
-
-@check(
-    "value-conditional",
-    "values",
-    title="Value demanded or forbidden by another",
-    why="The standard ties some fields to others, and the state's systems count on finding them "
-    "together: the agencies of a combined boundary, the reason for a retired address.",
-    fix="Fill in or empty the field as the message says, or correct the value that demands it.",
-    false_alarm="The value that sets off the rule is itself the mistake.",
-    uses=("*",),
-    over=_conditioned_tables,
-    repairs=(fill_given, take_demanded, use_suggestion, set_value),
-    cause="{field} breaks another field's rule",
-)
-def value_conditional(table: Table) -> Found:
-    faults = (fault for condition in conditions(table) for fault in _breaches(condition))
-    # A rule that runs on both sides of a road meets its unsided fields twice.
-    yield from {(fault.row, fault.role, fault.case): fault for fault in faults}.values()
-    yield from _lone_secondary_routes(table)
-
-
-def _breaches(condition: Condition) -> Iterator[Fault]:
-    table, rule, holds = condition.table, condition.rule, condition.rows()
-
-    def fault(row: int, role: str, demand: str, fix: str | None = None) -> Fault:
-        causes = [
-            f"{table.field_name(cause)} is {shown(table.column(cause)[row])}"
-            for cause in condition.roles("when")
-            if cause != role
-        ]
-        causes += ["the segment is stacked with another"] if rule.get("stacked") else []
-        because = f" because {' and '.join(causes)}" if causes else ""
-        message = f"{table.field_name(role)} {demand}{because}."
-        return Fault(
-            table, row, message, role, None, fix or "", fix is not None, case=condition.name
-        )
-
-    def among(role: str) -> np.ndarray:
-        return holds & counted(table, role)
-
-    for role in condition.roles("require"):
-        if field_rules(table, role).spec.need != "M":
-            for row in _rows(among(role) & table.column(role).blank()):
-                yield fault(row, role, "must be filled in")
-    for role in condition.roles("forbid"):
-        for row in _rows(among(role) & ~table.column(role).blank()):
-            demand = f"holds {shown(table.column(role)[row])}, and must be empty"
-            # A value that is forbidden in itself stands for none.
-            yield fault(row, role, demand, "" if role in condition.roles("when") else None)
-    if any_of := condition.roles("require_any"):
-        others = "".join(f"or {table.field_name(role)} " for role in any_of[1:])
-        empty = np.logical_and.reduce([table.column(role).blank() for role in any_of])
-        for row in _rows(among(any_of[0]) & empty):
-            yield fault(row, any_of[0], f"{others}must be filled in")
-    for named, name in rule.get("format", {}).items():
-        if table.has(role := condition.role(named)):
-            form, column = table.data.standard.formats[name], table.column(role)
-            for row, _ in column.faults(_misfit, form.pattern, among=holds & usable(table, role)):
-                yield fault(row, role, f"{shown(column[row])} must be {form.expects}")
-    for named, value in rule.get("set", {}).items():
-        if table.has(role := condition.role(named)):
-            keys = table.keys(role)
-            for row in _rows(among(role) & ~keys.equals(match_key(value))):
-                wrong = fault(row, role, f"must be {shown(value)}", value)
-                yield wrong._replace(fixable=not keys[row])
-    listed = table.data.standard.lists.get(rule.get("without_list", ""), {})
-    prefixes = frozenset(map(match_key, rule.get("without_prefix", ())))
-    words = prefixes | frozenset(map(match_key, (*listed, *listed.values())))
-    for role in condition.roles("roles"):
-        for row, (word, rest) in table.column(role).faults(_leading_word, words, among=among(role)):
-            demand = f"{shown(table.column(role)[row])} should not hold the word {word}"
-            yield fault(row, role, demand, rest if rest and word in prefixes else None)
-
-
-def _misfit(value: Any, pattern: str) -> bool | None:
-    return None if re.fullmatch(pattern, tidy(value)) else True
-
-
-def _leading_word(value: Any, words: frozenset[str]) -> tuple[str, str] | None:
-    found = _FIRST_WORD.fullmatch(tidy(value))
-    return (found[1].upper(), found[2]) if found and found[1].upper() in words else None
-
-
-def _lone_secondary_routes(table: Table) -> Iterator[Fault]:
-    secondary = table.means("route_status", "secondary") if table.has("route_status") else None
-    if secondary is None or not secondary.any() or table.spec.geometry != "line":
-        return
-    rows = np.flatnonzero(secondary & current(table) & table.shapes.present)
-    carried, others, *_ = alongside(table, rows, ON_THE_LINE)
-    for row in np.setdiff1d(rows, carried[~secondary[others]]).tolist():
-        message = "The route is marked as secondary, but no primary route runs along it."
-        yield Fault(table, row, message, "route_status", case="no-primary")
 
 
 def _pairs(table: Table) -> Iterator[tuple[str, Mapping[str, Any], str, list[str]]]:
@@ -179,12 +69,16 @@ def value_pair(table: Table) -> Found:
             yield from _disagreements(table, name, rule["kind"], role, others)
     if (indicator := table.spec.rules.get("nguid_layer")) and table.has("id"):
         named = table.column("id").mapped(_nguid_layer)
-        for row in _rows(usable(table, "id") & ~named.isin((indicator.upper(), ""))):
+        for row in np.flatnonzero(
+            usable(table, "id") & ~named.isin((indicator.upper(), ""))
+        ).tolist():
             message = f"{table.field_name('id')} in {table.name} must name its layer {indicator}."
             yield Fault(table, row, message, "id", case="nguid-layer", grade=f"{table.role}.id")
     yield from _ids_of_other_services(table)
     if (urns := table.spec.rules.get("service_urns")) and table.has("service_urn"):
-        for row in _rows(usable(table, "service_urn") & ~serves(table, tuple(urns))):
+        for row in np.flatnonzero(
+            usable(table, "service_urn") & ~serves(table, tuple(urns))
+        ).tolist():
             urn = shown(table.column("service_urn")[row])
             message = f"{table.field_name('service_urn')} {urn} is not {table.name}'s service."
             yield Fault(table, row, message, "service_urn", suggestion=urns[0], case="service")
@@ -205,7 +99,7 @@ def _ids_of_other_services(table: Table) -> Iterator[Fault]:
         else:
             wrong = named.equals(indicator.upper())
             message = f"{field} must name its service's layer, and {indicator} is {spec.name}'s."
-        for row in _rows(wrong & usable(table, "id")):
+        for row in np.flatnonzero(wrong & usable(table, "id")).tolist():
             yield Fault(table, row, message, "id", case="nguid-layer")
 
 
@@ -232,7 +126,7 @@ def _disagreements(table: Table, name: str, kind: str, role: str, others: list[s
     for other in others if wrong.any() else ():
         verdicts = combine(agrees, table.keys(role), table.keys(other))
         wrong &= verdicts.equals(False) | table.column(other).blank()
-    for row in _rows(wrong):
+    for row in np.flatnonzero(wrong).tolist():
         first, second = (
             f"{table.field_name(r)} {shown(table.column(r)[row])}" for r in (role, others[0])
         )
@@ -266,7 +160,9 @@ def _wrong_differences(table: Table, name: str, role: str, others: list[str]) ->
         return
     own, first, second = (table.column(r).map(as_number, dtype=float) for r in (role, *others))
     terms = " less ".join(map(table.field_name, others))
-    for row in _rows(counted(table, role) & (np.abs(first - second - own) > _ROUNDED)):
+    for row in np.flatnonzero(
+        counted(table, role) & (np.abs(first - second - own) > _ROUNDED)
+    ).tolist():
         right = f"{round(first[row] - second[row], 3):g}"
         message = f"{table.field_name(role)} is {own[row]:g}, but {terms} is {right}."
         yield Fault(table, row, message, role, suggestion=right, case=name)
@@ -319,6 +215,6 @@ def _not_in_layer(table: Table, name: str, role: str, rule: Mapping[str, Any]) -
             message = f"{field} {shown(key)}, on {count:,} of its features, is not {theirs}."
             yield Fault(table, None, message, role, value=key, case=name)
         return
-    for row in _rows(wrong):
+    for row in np.flatnonzero(wrong).tolist():
         message = f"{field} {shown(keys[row])} is not {theirs}."
         yield Fault(table, row, message, role, suggestion=only, fixable=bool(only), case=name)

@@ -94,7 +94,9 @@ def _strays(table: Table, corners: np.ndarray, least: int = 1) -> list[MoveVerte
     better = (theirs > ours) | ((theirs == ours) & (as_complex(places) < own[points]))
     wanted = better & (theirs >= least) & (ours < ROAD_WEIGHT)
     points, places, theirs = points[wanted], places[wanted], theirs[wanted]
-    best = best_in_group(points, theirs < ROAD_WEIGHT, norm(places - xy[points]).round(3), -theirs)
+    distance = norm(places - xy[points]).round(3)
+    # By place at the last, so that every layer settles a tie alike.
+    best = best_in_group(points, theirs < ROAD_WEIGHT, distance, -theirs, *places.T)
     old, new = xy[points[best]], places[best]
     # A vertex that another goes to stays, and no two go to one: that would fold the ring.
     stays = np.isin(as_complex(old), as_complex(new))

@@ -214,8 +214,8 @@ def summary(answers: Answers) -> str:
     found = ", ".join(
         f"{counts[match]:,} {title}" for match, title in titles.items() if counts[match]
     )
-    found = answers.starts[:-1][np.diff(answers.starts) == 1]
-    said = answers.remarks.take(found).mapped(_joined, "warnings")
+    places = answers.starts[:-1][np.diff(answers.starts) == 1]
+    said = answers.remarks.take(places).mapped(_joined, "warnings")
     warned = int((~said.equals(None)).sum())
     return f"{counted(len(answers), 'row')}: {found}." + f" {warned:,} with a warning." * bool(
         warned

@@ -14,7 +14,7 @@ from ...domains.spec import FieldSpec
 from ...errors import InputError
 from ...helpers.draft import Draft
 from ...layers.files import SHAPEFILE, FileSource
-from ...layers.output.original import read_original
+from ...layers.output.original import misfit_notes, read_original
 from ...layers.output.output_layer import OutputLayer
 from ...model.column import concatenate
 from ...model.progress import Progress
@@ -60,6 +60,7 @@ def copied_layers(
                 firsts[row] = plan.copy.lineage((key, int(firsts[row])))[-1][1]
             with progress.watching():
                 layer = _as_stored(layer, source, before, after, firsts, driver)
+            notes += misfit_notes(source)
         declared = layer.original.fields if layer.original and driver != SHAPEFILE else {}
         notes += [
             f"{info.name} in {source.header.label} is written as text."

@@ -18,7 +18,7 @@ from ...model.column import Column
 from ..files import GEODATABASE, GEOPACKAGE, FileSource, open_dataset
 from ..gdal_errors import gdal_failures
 from ..ogr_columns import field_name
-from ..ogr_sql import quoted
+from ..ogr_sql import quoted, sql_value
 
 # Reading cuts a time to the second and drops its zone, and makes text of bytes.
 _NOT_READ_WHOLE = (ogr.OFTDateTime, ogr.OFTBinary)
@@ -29,6 +29,17 @@ _NOT_PLAIN = {
         "{0} IS NOT strftime('%Y-%m-%dT%H:%M:%S.000Z', {0}, '+0 days'))"
     ),
     ogr.OFTBinary: "{0} IS NOT NULL",
+}
+_NOT_WHOLE = "typeof({0}) NOT IN ('integer', 'null')"
+_BEYOND = "(" + _NOT_WHOLE + " OR {0} < -{1} OR {0} >= {1})"
+_NO_DATE = "({0} <> '' AND julianday(replace({0}, '/', '-')) IS NULL)"
+_MISFITS = {
+    (ogr.OFTInteger, ogr.OFSTInt16): _BEYOND.format("{0}", 2**15),
+    (ogr.OFTInteger, ogr.OFSTNone): _BEYOND.format("{0}", 2**31),
+    (ogr.OFTInteger64, ogr.OFSTNone): _NOT_WHOLE,
+    (ogr.OFTReal, ogr.OFSTNone): "typeof({0}) IN ('text', 'blob')",
+    (ogr.OFTDate, ogr.OFSTNone): _NO_DATE,
+    (ogr.OFTDateTime, ogr.OFSTNone): f"(substr({{0}}, 20) <> '.000Z' AND {_NO_DATE})",
 }
 _GDAL_TIME = "%Y/%m/%d %H:%M:%S"
 
@@ -85,6 +96,29 @@ def read_original(source: FileSource) -> tuple[Original, np.ndarray, dict[str, C
     in_geodatabase = header.format == GEODATABASE
     columns = (Column.of(cells).mapped(_verbatim, in_geodatabase) for cells in by_field)
     return original, np.array(list(texts), np.int64), dict(zip(wanted, columns))
+
+
+def misfit_notes(source: FileSource) -> list[str]:
+    """SQLite lets any value into any field. GDAL reads it as the field's type, as QGIS shows it."""
+    header, notes = source.header, []
+    if header.format != GEOPACKAGE:
+        return []
+    dataset = open_dataset(source.gdal_path, shown=header.path)
+    with gdal_failures(f"{header.name} in {header.path} cannot be read"):
+        tests = {
+            field_name(field): test.format(quoted(field_name(field)))
+            for field in dataset.GetLayerByName(header.name).schema
+            if (test := _MISFITS.get((field.GetType(), field.GetSubType())))
+        }
+        start = f"SELECT count(*) FROM {quoted(header.name)} WHERE "  # nosec B608 # Quoted.
+        if tests and sql_value(dataset, start + " OR ".join(tests.values())):
+            for name, test in tests.items():
+                if count := sql_value(dataset, start + test):
+                    notes.append(
+                        f"{name} in {header.label} has values that its type cannot hold, on "
+                        f"{count:,} of its rows. The copy has what QGIS shows there, or null."
+                    )
+    return notes
 
 
 def _verbatim(text: str, in_geodatabase: bool) -> Verbatim | None:

@@ -15,13 +15,13 @@ from .sql_inserts import insert_rows
 # As SQLite stores it: a node is its depth, its count of cells, and the cells, all big-endian.
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
 _HEAD_BYTES, _ROOT = 4, 1
+_LARGEST = 1e38  # Single precision holds little more.
 _BATCH = 100_000
 
 
 def index_boxes(boxes: np.ndarray) -> np.ndarray:
     """From west, south, east and north to the index's order and precision, rounded outwards."""
-    with np.errstate(over="ignore"):
-        near = boxes[:, [0, 2, 1, 3]].astype(np.float32)
+    near = np.clip(boxes[:, [0, 2, 1, 3]], -_LARGEST, _LARGEST).astype(np.float32)
     return np.nextafter(near, np.array([-np.inf, np.inf] * 2, np.float32))
 
 

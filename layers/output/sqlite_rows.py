@@ -72,8 +72,9 @@ _CONVERSIONS: dict[int, Callable[[Any], Any] | None] = {
 
 
 def suits_sqlite(layer: OutputLayer, fields: Sequence[StoredField], kind: int) -> bool:
-    """Whether it is quicker and stores the same. GDAL takes shapes of mixed kinds as they are."""
-    if len(layer) < _FEWEST_ROWS or kind == ogr.wkbUnknown:
+    """Whether it is quicker and stores the same. GDAL takes shapes of mixed kinds as they are,
+    and lists in the file each kind of curve that it meets."""
+    if len(layer) < _FEWEST_ROWS or kind == ogr.wkbUnknown or ogr.GT_IsNonLinear(kind):
         return False
     extras = (bool(ogr.GT_HasZ(kind)), bool(ogr.GT_HasM(kind)))
     if kind != ogr.wkbNone and {found[1:] for found in wkb_types(layer)} != {extras}:

@@ -159,6 +159,13 @@ def test_a_name_inside_an_address_is_left_behind(county, tmp_path, capsys, cell,
     assert "QUUX" not in str(found).upper()
 
 
+def test_a_lists_summary_counts_its_rows(county, tmp_path, capsys):
+    (tmp_path / "list.csv").write_text("Address\n1 Nowhere Rd\n3 Nowhere Rd\nMain & 3rd\n")
+    main(["locate", str(county), "--table", str(tmp_path / "list.csv")])
+    summary = capsys.readouterr().out.splitlines()[0]
+    assert summary == "3 rows: 1 ambiguous, 2 not found."  # Several towns have that corner.
+
+
 def test_bad_input_is_refused_and_nothing_is_replaced(county, moved, tmp_path, capsys):
     (tmp_path / "list.csv").write_text("a,b\nc,d")
     before = county.read_bytes(), moved[0].read_bytes()

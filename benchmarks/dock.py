@@ -10,13 +10,14 @@ from pathlib import Path
 from baselines import open_layer
 from osgeo import ogr
 from qgis.core import QgsApplication, QgsFeature, QgsProject
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop
 from run import ROADS, county
 
 from ng911_toolkit import classFactory
 from ng911_toolkit.layers.files import open_files
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.desktop import Interface, action, settle
+from support.desktop import Interface, action
 
 REPEATS = 5
 NUMBERS = {"AddressPoints": "HNO", "RoadCenterline": "L_T_ADD"}
@@ -36,6 +37,13 @@ def add(layer, fid):
     feature = QgsFeature(layer.getFeature(fid))
     feature["fid"] = None
     layer.addFeature(feature)
+
+
+def settle(plugin):
+    """Asleep until an event comes, as the desktop is. Polling would take the interpreter lock."""
+    while plugin.host.tasks.busy or plugin.review.busy:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QCoreApplication.processEvents()
 
 
 def seconds(plugin, act, *arguments):

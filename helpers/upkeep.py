@@ -22,7 +22,7 @@ from ..rules.values.labels import (
     label_roles,
     right_labels,
     source_roles,
-    wrong_labels_among,
+    wrong_labels,
 )
 from .dates import editor_name, midnight, set_date, undated
 from .draft import Draft, by_name, rows_of
@@ -107,7 +107,7 @@ def _labels(
                 stale = added | touched.set_in(table, *NUMBER_PARTS, *DESIGNATORS)
                 stale &= column.map(_is_number_or_unit, dtype=bool)
         else:
-            stale |= wrong_labels_among(table, role, np.flatnonzero(edited))
+            stale |= wrong_labels(table, role)
         rows = np.flatnonzero(edited & can_label(table, role) & (stale | column.blank()))
         proposal.set(table, role, rows, right_labels(table, role, rows))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +22,7 @@ from .messages import TITLE, withdraw_notification
 # a list would take seconds.
 _SWITCH_SECONDS = 0.0002
 _UNLOAD_WAIT_SECONDS = 30
+_REPORT_SECONDS = 0.1
 
 
 class Task(QgsTask):
@@ -45,6 +47,7 @@ class Task(QgsTask):
         self.at_work = threading.Lock()
         self._work: Callable[[Progress], Any] | None = work
         self._ended = ended
+        self._reported = -_REPORT_SECONDS
 
     def run(self) -> bool:
         with self.at_work:
@@ -74,7 +77,10 @@ class Task(QgsTask):
         self.value = self._work = None
 
     def _report(self, fraction: float, _text: str) -> None:
-        self.setProgress(100 * fraction)
+        # Each change repaints the status bar, and a recheck passes a hundred checks in a moment.
+        if time.monotonic() - self._reported >= _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self.setProgress(100 * fraction)
 
 
 class Tasks:

@@ -13,6 +13,7 @@ from ...geometry.lines import Lines, Located
 from ...model.column import Column, combine
 from ...model.identity import id_rank
 from ...model.memo import derived
+from ...model.row_by_row import row_by_row
 from ...model.scope import Periods, active, periods
 from ...model.spatial import lines
 from ...model.table import Table
@@ -284,4 +285,12 @@ def matches_among(addresses: Table, roads: Table, rows: np.ndarray) -> Matches:
 def address_positions(addresses: Table, roads: Table) -> Located:
     """Where each active address really lies against the road that holds its number."""
     rows = np.where(active(addresses), address_matches(addresses, roads).road, -1)
-    return lines(roads).locate(addresses.shapes.first_points, rows)
+    edges, xy = lines(roads), addresses.shapes.first_points
+
+    def locate(some: np.ndarray) -> Located:
+        return edges.locate(xy.take(some, 0), rows[some])
+
+    own_line = Column(rows, np.append(roads.wkb, np.array(None)))
+    return Located(
+        *row_by_row(addresses, (address_positions, roads.key), [own_line, *xy.T], locate)
+    )

@@ -11,8 +11,9 @@ from ...domains.roles import LEFT
 from ...model.column import Column, concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
+from ...model.row_by_row import row_by_row
 from ...model.scope import current, judged_on, periods
-from ...model.spatial import lines
+from ...model.spatial import lines, polygons
 from ...model.table import Table
 from ...model.values import esn_key
 from .containing import containing, patches, speakers
@@ -73,26 +74,49 @@ def zones_at(zones: Table, xy: np.ndarray, days: np.ndarray) -> Zones:
 
 @derived
 def point_zones(points: Table, zones: Table) -> Zones:
-    return zones_at(zones, points.shapes.first_points, judged_on(points))
+    xy, days = points.shapes.first_points, judged_on(points)
+
+    def look_up(some: np.ndarray) -> Zones:
+        return zones_at(zones, xy.take(some, 0), days[some])
+
+    key = (point_zones, zones.key)
+    return Zones(*row_by_row(points, key, [*xy.T, days], look_up, _in_force(zones)))
 
 
 @derived
 def side_zones(roads: Table, zones: Table, side: str) -> Zones:
     """The polygon a side-probe distance off each road, where three probes along it agree."""
-    probes = side_probes(roads, side)
-    found = zones_at(zones, probes, np.tile(judged_on(roads), len(_PROBES)))
-    rows = found.row.reshape(len(_PROBES), -1)
-    certain = found.certain.reshape(rows.shape).all(axis=0) & (rows == rows[0]).all(axis=0)
-    return Zones(rows[0].copy(), certain)
+    days = judged_on(roads)
+
+    def probe(some: np.ndarray) -> Zones:
+        xy, leftward = _all_feet(roads) if len(some) == len(roads) else _feet(roads, some)
+        probes = xy + leftward if side == LEFT else xy - leftward
+        found = zones_at(zones, probes, np.tile(days[some], len(_PROBES)))
+        rows = found.row.reshape(len(_PROBES), -1)
+        certain = found.certain.reshape(rows.shape).all(axis=0) & (rows == rows[0]).all(axis=0)
+        return Zones(rows[0].copy(), certain)
+
+    key = (side_zones, zones.key, side)
+    return Zones(*row_by_row(roads, key, [roads.wkb, days], probe, _in_force(zones)))
+
+
+def _in_force(zones: Table) -> tuple[object, ...]:
+    """All that `zones_at` reads of the polygons."""
+    return polygons(zones), current(zones), periods(zones)
 
 
 def side_probes(roads: Table, side: str) -> np.ndarray:
-    xy, leftward = _probe_feet(roads)
+    xy, leftward = _all_feet(roads)
     return xy + leftward if side == LEFT else xy - leftward
 
 
 @derived
-def _probe_feet(roads: Table) -> tuple[np.ndarray, np.ndarray]:
-    rows, fractions = np.tile(np.arange(len(roads)), len(_PROBES)), np.repeat(_PROBES, len(roads))
+def _all_feet(roads: Table) -> tuple[np.ndarray, np.ndarray]:
+    return _feet(roads, np.arange(len(roads)))
+
+
+def _feet(roads: Table, some: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the probes leave these roads, and the step from there to the left one."""
+    rows, fractions = np.tile(some, len(_PROBES)), np.repeat(_PROBES, len(some))
     xy, way = lines(roads).interpolate(rows, fractions)
     return xy, roads.data.distances.side_probe * np.column_stack([-way[:, 1], way[:, 0]])

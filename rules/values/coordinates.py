@@ -12,6 +12,7 @@ from ...geometry.crs import Projection, geographic_crs, metres_per_unit, same_cr
 from ...geometry.fitted import nearly_transformed
 from ...model.column import Column
 from ...model.memo import derived
+from ...model.row_by_row import row_by_row
 from ...model.scope import submitted
 from ...model.table import Table
 from ...model.values import as_number, match_key
@@ -172,7 +173,13 @@ def _plane_points(table: Table) -> np.ndarray:
 
 def _stored_grid(table: Table) -> Stored:
     column, own = table.column("usng"), usng.to_utm(point_degrees(table), None, nearly_transformed)
-    named, size = usng.read_references(column)
+
+    def read(rows: np.ndarray) -> list[np.ndarray]:
+        named, size = usng.read_references(column.take(rows))
+        return [*named, size]
+
+    *place, size = row_by_row(table, _stored_grid, [column], read)
+    named = usng.Utm(*place)
     true = own.xy
     # Near the edge of a zone, a reference may well be given in the next one.
     other = np.flatnonzero((named.zone != own.zone) & (named.zone > 0))

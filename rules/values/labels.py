@@ -15,6 +15,7 @@ from ...domains.spec import LayerSpec, Standard
 from ...geometry.arrays import batches
 from ...model.column import Column, combine, object_array
 from ...model.memo import derived
+from ...model.row_by_row import row_by_row
 from ...model.table import Table
 from ...model.values import as_text
 from ..addressing.address_parts import NUMBER_PARTS
@@ -138,11 +139,6 @@ def _cased_like(text: str, stored: str) -> str:
 @derived
 def wrong_labels(table: Table, role: str) -> np.ndarray:
     """Rows whose field says something other than their parts. Blank and free ones never do."""
-    return wrong_labels_among(table, role, np.arange(len(table)))
-
-
-def wrong_labels_among(table: Table, role: str, among: np.ndarray) -> np.ndarray:
-    """As `wrong_labels`, but only these rows are judged."""
     wrong = np.zeros(len(table), bool)
     if is_free(table.data.standard, table.spec, role):
         return wrong
@@ -151,7 +147,13 @@ def wrong_labels_among(table: Table, role: str, among: np.ndarray) -> np.ndarray
     if role in ("label", "address_esn"):
         parts.append(subaddress if role == "label" else esn)
     column = table.column(role)
-    rows = among[_not_made_of(column, parts, among) & can_label(table, role)[among]]
+    (doubtful,) = row_by_row(
+        table,
+        (_not_made_of, role),
+        [column, *parts],
+        lambda rows: [_not_made_of(column, parts, rows)],
+    )
+    rows = np.flatnonzero(doubtful & can_label(table, role))
     # Kansas 7.3 only recommends a form for the label of a highway alias.
     any_form = table.role == "aliases"
     texts = list(map(as_text, column.take(rows).tolist()))

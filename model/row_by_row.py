@@ -47,6 +47,14 @@ def row_by_row(
 
 
 def _differing(old: Any, new: Any, count: int) -> np.ndarray:
-    if isinstance(new, Column):
-        return old.values.take(old.codes[:count]) != new.values.take(new.codes[:count])
-    return old[:count] != new[:count]
+    if not isinstance(new, Column):
+        return old[:count] != new[:count]
+    # An edit mostly leaves each value its code, and there are fewer values than rows.
+    was, now = old.codes[:count], new.codes[:count]
+    both = min(len(old.values), len(new.values))
+    renamed = np.ones(len(old.values), bool)
+    renamed[:both] = old.values is not new.values and old.values[:both] != new.values[:both]
+    differs = (was != now) | renamed.take(was)
+    rows = np.flatnonzero(differs)
+    differs[rows] = old.values.take(was[rows]) != new.values.take(now[rows])
+    return differs

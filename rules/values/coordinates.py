@@ -175,7 +175,8 @@ def _stored_grid(table: Table) -> Stored:
     column, own = table.column("usng"), usng.to_utm(point_degrees(table), None, nearly_transformed)
 
     def read(rows: np.ndarray) -> list[np.ndarray]:
-        named, size = usng.read_references(column.take(rows))
+        some = column if len(rows) == len(column) else column.take(rows).compacted()
+        named, size = usng.read_references(some)
         return [*named, size]
 
     *place, size = row_by_row(table, _stored_grid, [column], read)

@@ -89,9 +89,8 @@ def side_zones(roads: Table, zones: Table, side: str) -> Zones:
     days = judged_on(roads)
 
     def probe(some: np.ndarray) -> Zones:
-        xy, leftward = _all_feet(roads) if len(some) == len(roads) else _feet(roads, some)
-        probes = xy + leftward if side == LEFT else xy - leftward
-        found = zones_at(zones, probes, np.tile(days[some], len(_PROBES)))
+        feet = _all_feet(roads) if len(some) == len(roads) else _feet(roads, some)
+        found = zones_at(zones, _stepped(*feet, side), np.tile(days[some], len(_PROBES)))
         rows = found.row.reshape(len(_PROBES), -1)
         certain = found.certain.reshape(rows.shape).all(axis=0) & (rows == rows[0]).all(axis=0)
         return Zones(rows[0].copy(), certain)
@@ -106,7 +105,10 @@ def _in_force(zones: Table) -> tuple[object, ...]:
 
 
 def side_probes(roads: Table, side: str) -> np.ndarray:
-    xy, leftward = _all_feet(roads)
+    return _stepped(*_all_feet(roads), side)
+
+
+def _stepped(xy: np.ndarray, leftward: np.ndarray, side: str) -> np.ndarray:
     return xy + leftward if side == LEFT else xy - leftward
 
 

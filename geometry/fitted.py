@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from .arrays import batches
@@ -31,8 +33,8 @@ def nearly_transformed(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     nodes = transform(centre + reach * _grid(_NODES), source, target)
     if not reach > 0 or not np.isfinite(nodes).all():
         return transform(xy, source, target)
-    inverse = np.linalg.inv(_powers(_NODES).T)
-    weights = inverse @ nodes.T.reshape(2, _TERMS, _TERMS) @ inverse.T
+    basis = _node_polynomials()
+    weights = np.einsum("ai,kab,bj->kij", basis, nodes.T.reshape(2, _TERMS, _TERMS), basis)
     probes = transform(centre + reach * _grid(_PROBES), source, target)
     miss = np.abs(_evaluated(weights, *_grid(_PROBES).T) - probes).max()
     if not miss * rough_metres_per_unit(target) < _TOLERANCE / 2:
@@ -50,6 +52,16 @@ def nearly_transformed(xy: np.ndarray, source: str, target: str) -> np.ndarray:
 
 def _grid(steps: np.ndarray) -> np.ndarray:
     return np.column_stack([np.repeat(steps, len(steps)), np.tile(steps, len(steps))])
+
+
+@cache
+def _node_polynomials() -> np.ndarray:
+    """For each node, the polynomial that is 1 there and 0 at the others, lowest power first.
+
+    Inverting a matrix would wake the threads of BLAS, which then spin for a tenth of a second.
+    """
+    others = [np.delete(_NODES, index) for index in range(_TERMS)]
+    return np.array([np.poly(r)[::-1] / np.prod(node - r) for node, r in zip(_NODES, others)])
 
 
 def _powers(numbers: np.ndarray) -> np.ndarray:

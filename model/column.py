@@ -172,8 +172,9 @@ class Column:
 
     def codes_in(self, other: Column) -> np.ndarray:
         """For each row, the other column's code for the same value, or -1."""
-        found = map(other._index().get, self.values.tolist(), repeat(-1))
-        return self._by_row(np.fromiter(found, np.int64, len(self.values)))
+        if len(self) < len(self.values):
+            return other._codes_of(self.tolist())
+        return self._by_row(other._codes_of(self.values.tolist()))
 
     def faults(
         self,
@@ -205,7 +206,8 @@ class Column:
         return zip(rows.tolist(), map(found.__getitem__, self._codes[rows].tolist()))
 
     def edited(self, kept: np.ndarray, rows: Sequence[int], new: Sequence[Any]) -> Column:
-        """The rows `kept` (-1 makes a new one), with `rows` of the result set to `new`."""
+        """The rows `kept` (-1 makes a new one), with `rows` of the result set to `new`. Every
+        new row is among those."""
         lookup = self._lookup
         if lookup is None:  # A few values are found sooner than all are indexed.
             found = np.flatnonzero(self._values_among(new) if len(new) else [])
@@ -214,7 +216,11 @@ class Column:
         for value in new:
             if value not in lookup and value not in added:
                 added[value] = len(self.values) + len(added)
-        codes = np.append(self._codes.astype(np.int32, copy=False), np.int32(0)).take(kept)
+        if len(self.values) == 1 and not added:
+            zeros = np.broadcast_to(np.int32(0), len(kept))
+            return self if len(kept) == len(self) else self._with(zeros, self.values)
+        codes = self._codes.take(kept) if len(self) else np.zeros(len(kept))
+        codes = codes.astype(narrowest_code(len(self.values) + len(added)), copy=False)
         codes[list(rows)] = [added[value] if value in added else lookup[value] for value in new]
         if np.array_equal(codes, self._codes):
             return self
@@ -248,10 +254,10 @@ class Column:
         column._by_value, column._verdicts = dict(self._by_value), dict(self._verdicts)
         return column
 
-    def _index(self) -> dict[Any, int]:
+    def _codes_of(self, values: list[Any]) -> np.ndarray:
         if self._lookup is None:
             self._lookup = dict(zip(self.values.tolist(), range(len(self.values))))
-        return self._lookup
+        return np.fromiter(map(self._lookup.get, values, repeat(-1)), np.int64, len(values))
 
     def _blocks(self, first: int) -> Iterator[tuple[int, list[Any]]]:
         for start in range(first, len(self.values), _BLOCK):

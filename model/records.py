@@ -65,7 +65,7 @@ class Records:
         """A copy with rows changed, added and removed by fid. What did not change is shared."""
         kept = np.flatnonzero(~np.isin(self.fids, list(deleted)))
         edits = {fid: edit for fid, edit in edits.items() if fid not in deleted}
-        added = np.setdiff1d(np.array(list(edits), np.int64), self.fids)
+        added = np.setdiff1d(np.array(list(edits), np.int64), self.fids, assume_unique=True)
         same_rows = len(kept) == len(self.fids) and not len(added)
         fids = self.fids if same_rows else np.concatenate([self.fids[kept], added])
         kept = np.concatenate([kept, np.full(len(added), -1)])
@@ -78,7 +78,10 @@ class Records:
         cells: dict[str, dict[int, Any]] = {name: {} for name in self.columns}
         for row, edit in by_row.items():
             for name in self.columns if kept[row] < 0 else edit.values.keys() & cells.keys():
-                cells[name][row] = edit.values.get(name)
+                value = edit.values.get(name)
+                # An edit brings its whole row, and seeking a value in a column takes time.
+                if kept[row] < 0 or value != self.columns[name][kept[row]]:
+                    cells[name][row] = value
         columns = {
             name: column.edited(kept, list(cells[name]), list(cells[name].values()))
             if cells[name] or not same_rows
@@ -86,11 +89,13 @@ class Records:
             for name, column in self.columns.items()
         }
 
-        wkb = np.append(self.wkb, object_array([b""]))[kept]
-        moved = [row for row in touched if by_row[row].wkb not in (None, wkb[row])]
-        for row in moved:
-            wkb[row] = by_row[row].wkb
-        return Records(self.header, fids, columns, wkb if moved or not same_rows else self.wkb)
+        shapes = {row: edit.wkb for row, edit in by_row.items() if edit.wkb is not None}
+        if same_rows and all(shape == self.wkb[row] for row, shape in shapes.items()):
+            return Records(self.header, fids, columns, self.wkb)
+        wkb = self.wkb.take(kept) if len(self.wkb) else np.empty(len(kept), object)
+        wkb[kept < 0] = b""
+        wkb[list(shapes)] = object_array(shapes.values())
+        return Records(self.header, fids, columns, wkb)
 
     def in_usual_order(self) -> Records:
         order = _usual_order(self.fids)

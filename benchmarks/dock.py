@@ -39,6 +39,10 @@ def add(layer, fid):
     layer.addFeature(feature)
 
 
+def delete(layer, fid):
+    layer.deleteFeature(fid)
+
+
 def settle(plugin):
     """Asleep until an event comes, as the desktop is. Polling would take the interpreter lock."""
     while plugin.host.tasks.busy or plugin.review.busy:
@@ -64,7 +68,7 @@ def measure(plugin, path):
 
     validate()
     print(f"With {len(session.run.result.findings):,} findings:")
-    edits = [(name, edit) for name in NUMBERS for edit in (renumber, move, add)]
+    edits = [(name, edit) for name in NUMBERS for edit in (renumber, move, add, delete)]
     rounds = []
     for turn in range(REPEATS):  # In turn, so that a busy moment falls on all alike.
         rounds.append([validate()])

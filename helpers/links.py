@@ -8,7 +8,8 @@ from ..domains.roles import SIDES
 from ..model.column import object_array
 from ..model.identity import link_keys, link_role
 from ..model.table import Table
-from ..rules.addressing.matching import Reason, address_matches
+from ..rules.addressing.matcher import Reason
+from ..rules.addressing.matching import address_matches
 from ..rules.addressing.ranges import road_sides
 from ..rules.addressing.streets import written_column
 from .fill_request import NothingToFill, Proposal, Request, require_roles

@@ -8,7 +8,8 @@ from ..domains.roles import SIDES, layer_title
 from ..model.column import Column, concatenate
 from ..model.scope import active, judged_on, submitted
 from ..model.table import Table
-from ..rules.addressing.matching import Reason, address_queries, road_matcher
+from ..rules.addressing.matcher import Reason
+from ..rules.addressing.matching import address_queries, road_matcher
 from ..rules.addressing.ranges import road_sides, side_ranges
 from ..rules.topology.crossings import authoritative_boundary
 from ..rules.topology.zone_conflicts import side_conflicts

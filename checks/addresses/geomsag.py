@@ -14,7 +14,8 @@ from ...model.scope import ACTIVE, scope, submitted
 from ...model.spatial import lines
 from ...model.table import Table
 from ...repairs.values import take_derived
-from ...rules.addressing.matching import Matcher, address_queries
+from ...rules.addressing.matcher import Matcher
+from ...rules.addressing.matching import address_queries
 from ...rules.addressing.ranges import road_sides
 from ...rules.addressing.streets import address_text
 from ..declaration import Fault, Found, check

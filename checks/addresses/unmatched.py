@@ -16,7 +16,8 @@ from ...rules.addressing.address_parts import address_part, in_one_column, numbe
 from ...rules.addressing.lacking_parts import in_doubt, lacking_parts
 from ...rules.addressing.likely_streets import likely_road, similar_roads, would_repeat
 from ...rules.addressing.map_parser import parsed_addresses
-from ...rules.addressing.matching import Reason, address_communities, address_matches
+from ...rules.addressing.matcher import Reason
+from ...rules.addressing.matching import address_communities, address_matches
 from ...rules.addressing.parsing.numbers import parse_number
 from ...rules.addressing.placement import nearest_of_street
 from ...rules.addressing.ranges import (

@@ -11,7 +11,8 @@ from ...model.dataset import Dataset
 from ...model.identity import feature_id, id_rank
 from ...model.scope import active
 from ...model.spatial import lines
-from .matching import Reason, address_matches
+from .matcher import Reason
+from .matching import address_matches
 from .placement import disorders, nearest_of_street, placement
 from .ranges import RANGE_ROLES
 from .streets import address_text

@@ -62,7 +62,7 @@ class Intervals:
         if not crowded.any():
             return asked[hits], self.item[ranges]
 
-        order = np.argsort(self._start)
+        order = np.argsort(self._start, kind="stable")
         ends = self._end[order]
         is_record = ends == np.maximum.accumulate(ends)
         farthest = order[np.maximum.accumulate(np.where(is_record, np.arange(len(ends)), 0))]

@@ -15,7 +15,7 @@ from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.table import Table
 from ...model.values import HYPHENATED
-from ..addressing.matching import Matcher, Queries
+from ..addressing.matcher import Matcher, Queries
 from ..addressing.ranges import Sides, road_sides
 from ..addressing.streets import street_names
 from ..msag.spans import suffix_key, unpadded

@@ -13,7 +13,7 @@ from ...cancellation import checkpoint
 from ...geometry.arrays import expand, run_starts
 from ...model.column import Column, combine
 from ...model.scope import FOREVER, Periods
-from ..addressing.matching import Matcher, Queries, Reason
+from ..addressing.matcher import Matcher, Queries, Reason
 from ..addressing.near_names import NearNames
 from ..addressing.parsing.street_keys import street_key
 from ..addressing.ranges import EVEN, ODD, ZERO, Sides, ends_of_parity, parity_of

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from ...geometry.lines import grown_boxes
 from ...model.column import Column
 from ...model.dataset import Dataset
 from ...model.memo import derived
+from ...model.row_by_row import since_last
 from ...model.scope import current, judged_on
 from ...model.spatial import lines
 from ...model.table import Table
 from .network import in_network
-from .zones import ZONE_LAYERS, zone_keys, zones_at
+from .zones import ZONE_LAYERS, zone_keys, zone_state, zones_at
+
+Cuts = tuple[np.ndarray, np.ndarray]  # Each one's road, and its measure along that.
 
 
 class Pieces(NamedTuple):
@@ -38,6 +42,11 @@ class Crossings(NamedTuple):
     after: np.ndarray
 
 
+Found = TypeVar("Found", Pieces, Crossings)
+_NO_ROWS = np.empty(0, np.int64)
+_NO_CROSSINGS = Crossings(_NO_ROWS, np.empty(0), np.empty((0, 2)), _NO_ROWS, _NO_ROWS)
+
+
 def authoritative_boundary(data: Dataset) -> Table | None:
     """The boundary layer, if it has a polygon to go by."""
     table = data.get("boundary")
@@ -51,23 +60,36 @@ def county_in_place_of(boundary: Table) -> Table | None:
     return county if asked and county and county.shapes.present.any() else None
 
 
-@derived
-def _cuts(roads: Table, zones: Table) -> tuple[np.ndarray, np.ndarray]:
-    """The row and measure of each place where a road meets an edge of the polygons."""
+def _cuts(roads: Table, zones: Table, among: np.ndarray) -> Cuts:
+    """Where these roads meet an edge of the polygons."""
     edges, outline, tolerance = lines(roads), lines(zones), roads.data.distances.coincident
-    b, a = edges.index.query(grown_boxes(outline.boxes, tolerance))
-    touches, _ = contacts(edges, a, outline, b, tolerance)
-    return edges.row[touches.a], touches.measure_a
+    own = np.flatnonzero(among[edges.row])
+    if len(own) > len(edges) // 8:
+        rows, measures = _all_cuts(roads, zones)
+        return rows[among[rows]], measures[among[rows]]
+    a, b = outline.index.query(grown_boxes(edges.boxes[own], tolerance))
+    return _cuts_between(roads, own[a], zones, b)
 
 
-def road_pieces(roads: Table, zones: Table, among: np.ndarray) -> Pieces:
+@derived
+def _all_cuts(roads: Table, zones: Table) -> Cuts:
+    boxes = grown_boxes(lines(zones).boxes, roads.data.distances.coincident)
+    b, a = lines(roads).index.query(boxes)
+    return _cuts_between(roads, a, zones, b)
+
+
+def _cuts_between(roads: Table, a: np.ndarray, zones: Table, b: np.ndarray) -> Cuts:
+    touches, _ = contacts(lines(roads), a, lines(zones), b, roads.data.distances.coincident)
+    return lines(roads).row[touches.a], touches.measure_a
+
+
+def _pieces(roads: Table, cuts: Cuts, among: np.ndarray) -> Pieces:
     edges, tolerance = lines(roads), roads.data.distances.coincident
-    cut_rows, measures = _cuts(roads, zones)
     paths = np.flatnonzero(among[roads.shapes.path_row])
-    part_starts, cuts = roads.shapes.starts[paths] - paths, among[cut_rows]
+    part_starts = roads.shapes.starts[paths] - paths
     present = np.flatnonzero(roads.shapes.present & among)
-    row = np.concatenate([cut_rows[cuts], edges.row[part_starts], present])
-    cut = np.concatenate([measures[cuts], edges.measure[part_starts], edges.row_lengths[present]])
+    row = np.concatenate([cuts[0], edges.row[part_starts], present])
+    cut = np.concatenate([cuts[1], edges.measure[part_starts], edges.row_lengths[present]])
     order = order_within(row, cut)
     row, cut = row[order], cut[order]
     real = (np.diff(row) == 0) & (np.diff(cut) > 2 * tolerance)
@@ -96,23 +118,30 @@ def boundary_crossings(roads: Table, zones: Table) -> Crossings:
 
     A piece that stays within the short-road distance of the edge runs along it.
     """
-    may_be_cut = roads.shapes.part_counts > 1
-    may_be_cut[_cuts(roads, zones)[0]] = True
-    pieces = road_pieces(roads, zones, may_be_cut)
-    was_cut = np.bincount(pieces.row, minlength=len(roads)) > 1
-    pieces = pieces.take((was_cut & in_network(roads))[pieces.row])
-    pieces = pieces.take(_leaves_edge(roads, pieces, zones, roads.data.distances.short_road))
-    found = zones_at(zones, _along(roads, pieces, 0.5), judged_on(roads)[pieces.row])
-    known = found.certain
-    if "no_gaps" in zones.spec.topology and authoritative_boundary(roads.data):
-        known = known & (found.row >= 0)  # A gap, or the outside, has a finding of its own.
-    pieces, zone = pieces.take(known), found.row[known]
-    name = np.append(_zone_names(zones), -1)[zone]
-    at = np.flatnonzero((np.diff(pieces.row) == 0) & (np.diff(name) != 0))
-    before = pieces.take(at)
-    return Crossings(before.row, before.end, _along(roads, before, 1), zone[at], zone[at + 1])
+    # A gap, or the outside, has a finding of its own.
+    gaps_apart = "no_gaps" in zones.spec.topology and bool(authoritative_boundary(roads.data))
+    names = _zone_names(zones)
+
+    def find(among: np.ndarray) -> Crossings:
+        cuts, may_be_cut = _cuts(roads, zones, among), among & (roads.shapes.part_counts > 1)
+        may_be_cut[cuts[0]] = True
+        pieces = _pieces(roads, cuts, may_be_cut)
+        pieces = pieces.take(np.bincount(pieces.row)[pieces.row] > 1)
+        if not len(pieces.row):
+            return _NO_CROSSINGS
+        pieces = pieces.take(_leaves_edge(roads, pieces, zones, roads.data.distances.short_road))
+        found = zones_at(zones, _along(roads, pieces, 0.5), judged_on(roads)[pieces.row])
+        known = found.certain & (found.row >= 0) if gaps_apart else found.certain
+        pieces, zone = pieces.take(known), found.row[known]
+        name = np.append(names, -1)[zone]
+        at = np.flatnonzero((np.diff(pieces.row) == 0) & (np.diff(name) != 0))
+        before = pieces.take(at)
+        return Crossings(before.row, before.end, _along(roads, before, 1), zone[at], zone[at + 1])
+
+    return _sought_again(roads, zones, "crossings", find, in_network(roads), names, gaps_apart)
 
 
+@derived
 def _zone_names(zones: Table) -> np.ndarray:
     """Equal for two polygons of one ESN or municipality, between which is no real boundary."""
     role = next((role for role, layer in ZONE_LAYERS.items() if layer == zones.role), "")
@@ -123,7 +152,28 @@ def _zone_names(zones: Table) -> np.ndarray:
 @derived
 def outside_pieces(roads: Table, boundary: Table) -> Pieces:
     """The stretches beyond the boundary. One along the edge is inside."""
-    pieces = road_pieces(roads, boundary, current(roads))
-    found = zones_at(boundary, _along(roads, pieces, 0.5), judged_on(roads)[pieces.row])
-    pieces = pieces.take(found.row < 0)
-    return pieces.take(_leaves_edge(roads, pieces, boundary, roads.data.distances.coincident))
+
+    def find(among: np.ndarray) -> Pieces:
+        pieces = _pieces(roads, _cuts(roads, boundary, among), among)
+        found = zones_at(boundary, _along(roads, pieces, 0.5), judged_on(roads)[pieces.row])
+        pieces = pieces.take(found.row < 0)
+        return pieces.take(_leaves_edge(roads, pieces, boundary, roads.data.distances.coincident))
+
+    return _sought_again(roads, boundary, "outside", find, current(roads))
+
+
+def _sought_again(
+    roads: Table,
+    zones: Table,
+    what: str,
+    find: Callable[[np.ndarray], Found],
+    among: np.ndarray,
+    *beside: object,
+) -> Found:
+    """`find(among)`. After an edit, it seeks only on the roads that changed or had something."""
+
+    def update(last: Found | None, earlier: np.ndarray) -> Found:
+        return find(among if last is None else among & np.isin(earlier, np.append(last.row, -1)))
+
+    inputs, beside = [roads.wkb, among, judged_on(roads)], (*zone_state(zones), *beside)
+    return since_last(roads, (what, zones.key), inputs, update, beside)

@@ -80,7 +80,7 @@ def point_zones(points: Table, zones: Table) -> Zones:
         return zones_at(zones, xy.take(some, 0), days[some])
 
     key = (point_zones, zones.key)
-    return Zones(*row_by_row(points, key, [*xy.T, days], look_up, _in_force(zones)))
+    return Zones(*row_by_row(points, key, [*xy.T, days], look_up, zone_state(zones)))
 
 
 @derived
@@ -96,10 +96,10 @@ def side_zones(roads: Table, zones: Table, side: str) -> Zones:
         return Zones(rows[0].copy(), certain)
 
     key = (side_zones, zones.key, side)
-    return Zones(*row_by_row(roads, key, [roads.wkb, days], probe, _in_force(zones)))
+    return Zones(*row_by_row(roads, key, [roads.wkb, days], probe, zone_state(zones)))
 
 
-def _in_force(zones: Table) -> tuple[object, ...]:
+def zone_state(zones: Table) -> tuple[object, ...]:
     """All that `zones_at` reads of the polygons."""
     return polygons(zones), current(zones), periods(zones)
 

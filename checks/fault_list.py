@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import compress
+from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +74,7 @@ class Listed(NamedTuple):
 def list_faults(data: Dataset, faults: list[Fault], grades: Sequence[Grade]) -> Listed:
     families = {n: list(_family(f)) for n, f in enumerate(faults) if f.members or f.earlier}
     listed, own = _with_kin(faults, families)
-    every: Any = Fault(*zip(*listed))
+    every: Any = Fault(*_fields_of(listed))
     is_own, is_marked = np.zeros((2, len(listed)), bool)
     is_own[own] = True
     is_marked[~is_own] = [marked for kin in families.values() for _, marked in kin]
@@ -95,8 +97,15 @@ def list_faults(data: Dataset, faults: list[Fault], grades: Sequence[Grade]) -> 
         _spots(data, markers, has_place),
         markers,
         _describe(data, len(listed), placed),
-        _describe(data, len(listed), _by_table(*zip(*related)) if related else []),
+        _describe(data, len(listed), _by_table(*_fields_of(related)) if related else []),
     )
+
+
+def _fields_of(items: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
+    """As `zip(*items)`, which takes nearly twice as long over very many."""
+    flat: list[Any] = reduce(iadd, items, [])
+    width = len(items[0])
+    return [flat[field::width] for field in range(width)]
 
 
 def _column(items: Sequence[Any]) -> Column:

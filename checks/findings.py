@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 from hashlib import blake2b
-from itertools import chain, compress, islice, repeat, starmap
+from itertools import compress, islice, repeat, starmap
 from operator import attrgetter
 from typing import Any
 
@@ -48,7 +48,7 @@ def make_findings(
     new_rows = np.flatnonzero(is_new[np.cumsum(listed.is_own) - 1])
     new = listed if is_new.all() else listed.take(new_rows)
     made = _made(data, check_id, new, prints[is_new])
-    if len(kept.prints) and _share_a_key(made.findings, kept.findings):
+    if len(kept.prints) and _share_a_key(made.findings, kept):
         kept, made = NOTHING, _made(data, check_id, listed, prints)
     both = Made(*map(np.concatenate, zip(kept, made)))
     return both.take(in_order(both.findings.tolist(), len(kept.findings)))
@@ -125,13 +125,14 @@ def _made(data: Dataset, check_id: str, listed: Listed, prints: np.ndarray) -> M
         other_keys,
         every.by_package[own],
     )
-    return Made(object_array(findings), prints, np.logical_or.reduceat(has_twin, own))
+    key_hashes = np.where(ends - own > 1, 0, np.fromiter(map(hash, keys[own]), np.int64, len(own)))
+    return Made(object_array(findings), prints, np.logical_or.reduceat(has_twin, own), key_hashes)
 
 
-def _share_a_key(few: np.ndarray, many: np.ndarray) -> bool:
+def _share_a_key(few: np.ndarray, many: Made) -> bool:
     keys = {key for finding in few for key in finding.keys}
-    others = chain.from_iterable(map(attrgetter("other_keys"), many))
-    return not keys.isdisjoint(chain(map(attrgetter("key"), many), others))
+    suspects = np.isin(many.key_hashes, np.array([0, *map(hash, keys)], np.int64))
+    return any(not keys.isdisjoint(finding.keys) for finding in many.findings[suspects])
 
 
 def _or_none(numbers: np.ndarray) -> np.ndarray:

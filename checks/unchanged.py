@@ -19,12 +19,13 @@ class Made(NamedTuple):
     findings: np.ndarray
     prints: np.ndarray  # Of all that went into each.
     has_twin: np.ndarray  # Its key was told from another's by counting.
+    key_hashes: np.ndarray  # Of its own key; 0 where it has others too.
 
     def take(self, index: np.ndarray) -> Made:
         return Made(*(part[index] for part in self))
 
 
-NOTHING = Made(np.empty(0, object), np.empty(0, np.uint64), np.empty(0, bool))
+NOTHING = Made(np.empty(0, object), np.empty(0, np.uint64), np.empty(0, bool), np.empty(0, np.int64))
 
 
 def prints_of(

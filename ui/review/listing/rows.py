@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter, countOf
 from typing import Any, NamedTuple, Union
 
 from qgis.PyQt.QtCore import QAbstractListModel, QModelIndex, Qt
@@ -17,7 +18,7 @@ from qgis.PyQt.QtCore import QAbstractListModel, QModelIndex, Qt
 from ....checks.catalogue import all_checks
 from ....checks.causes import Cause, causes_of
 from ....domains.spec import ERROR
-from ....model.finding import Finding, Result
+from ....model.finding import ACCEPTED, Finding, Result
 from ...messages import as_html
 
 _FEW = 25  # So few findings are shown without opening their headings first.
@@ -64,7 +65,7 @@ class Filter(NamedTuple):
 class Group:
     cause: Cause
     shown: Sequence[Finding]
-    counts: Counter[str]  # Of those shown, by look.
+    counts: Counter[str]  # Of those shown, by `Finding.standing`.
 
     @property
     def key(self) -> str:
@@ -183,7 +184,9 @@ class Listing(QAbstractListModel):
 
     def _group(self, cause: Cause) -> Group:
         shown = self.filter.apply(cause.check_id, cause.findings)
-        return Group(cause, shown, Counter(finding.standing for finding in shown))
+        accepted = countOf(map(attrgetter("status"), shown), ACCEPTED)
+        counts = Counter({cause.severity: len(shown) - accepted, ACCEPTED: accepted})
+        return Group(cause, shown, +counts)
 
     def _gather(self) -> None:
         groups = (group for checked in self._checks.values() for group in checked.groups)

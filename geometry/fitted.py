@@ -11,7 +11,7 @@ from .crs import rough_metres_per_unit, same_crs, transform
 
 _FEWEST = 5000
 _TOLERANCE = 1e-4  # Metres.
-_TERMS = 7  # Along each axis.
+_FEWEST_TERMS, _TERMS = 4, 7  # Along each axis.
 _NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
 _PROBES = np.linspace(-1, 1, 12)
 _SAMPLE = 1000
@@ -36,15 +36,19 @@ def nearly_transformed(xy: np.ndarray, source: str, target: str) -> np.ndarray:
     basis = _node_polynomials()
     weights = np.einsum("ai,kab,bj->kij", basis, nodes.T.reshape(2, _TERMS, _TERMS), basis)
     probes = transform(centre + reach * _grid(_PROBES), source, target)
-    miss = np.abs(_evaluated(weights, *_grid(_PROBES).T) - probes).max()
-    if not miss * rough_metres_per_unit(target) < _TOLERANCE / 2:
+    # A small county needs only the lowest powers.
+    for terms in range(_FEWEST_TERMS, _TERMS + 1):
+        miss = np.abs(_evaluated(weights[:, :terms, :terms], *_grid(_PROBES).T) - probes).max()
+        if miss * rough_metres_per_unit(target) < _TOLERANCE / 2:
+            break
+    else:
         return transform(xy, source, target)
 
     result, strays = np.empty(xy.shape), np.empty(len(xy), bool)
     for rows in batches(np.ones(len(xy), np.int8), _BLOCK):
         with np.errstate(all="ignore"):  # A stray may be anywhere, or nowhere.
             u, v = ((xy[rows, axis] - centre[axis]) / reach for axis in (0, 1))
-            result[rows] = _evaluated(weights, u, v)
+            result[rows] = _evaluated(weights[:, :terms, :terms], u, v)
         strays[rows] = ~((np.abs(u) <= 1) & (np.abs(v) <= 1))
     result[strays] = transform(xy[strays], source, target)
     return result
@@ -64,13 +68,14 @@ def _node_polynomials() -> np.ndarray:
     return np.array([np.poly(r)[::-1] / np.prod(node - r) for node, r in zip(_NODES, others)])
 
 
-def _powers(numbers: np.ndarray) -> np.ndarray:
-    powers = np.ones((_TERMS, len(numbers)))
-    for degree in range(1, _TERMS):
+def _powers(numbers: np.ndarray, terms: int) -> np.ndarray:
+    powers = np.ones((terms, len(numbers)))
+    for degree in range(1, terms):
         np.multiply(powers[degree - 1], numbers, out=powers[degree])
     return powers
 
 
 def _evaluated(weights: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
     # By einsum and not by BLAS, which may start threads of its own.
-    return np.einsum("kin,in->nk", np.einsum("kij,jn->kin", weights, _powers(v)), _powers(u))
+    across, up = (_powers(axis, weights.shape[1]) for axis in (u, v))
+    return np.einsum("kin,in->nk", np.einsum("kij,jn->kin", weights, up), across)

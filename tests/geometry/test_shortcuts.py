@@ -15,6 +15,7 @@ from ng911_toolkit.geometry.wkb import decode, line_wkb, point_wkb
     ("source", "target", "centre", "reach"),
     [
         ("EPSG:3419", "EPSG:4269", (1.7e6, 2e5), 2e5),
+        ("EPSG:3419", "EPSG:4269", (1.7e6, 2e5), 2e4),  # The lowest powers suffice.
         ("EPSG:4326", "EPSG:32614", (-97, 39), 0.5),
         ("EPSG:26777", "EPSG:4269", (2.2e6, 2e5), 2e5),
         ("EPSG:3857", "EPSG:4326", (0, 0), 1.5e7),  # No polynomial fits the world.

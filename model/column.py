@@ -10,7 +10,7 @@ from typing import Any, Optional
 import numpy as np
 
 from ..cancellation import checkpoint
-from .distinct import as_words, codes_by_first, first_equals, narrowest_code
+from .distinct import as_words, codes_by_first, first_equals, narrowest_code, ranks
 from .values import (
     NULL_WORDS,
     SCRIPT_NULLS,
@@ -58,6 +58,8 @@ class Column:
         self._by_value: dict[Hashable, np.ndarray] = {}
         # How many values were judged, and the verdicts by code.
         self._verdicts: dict[Hashable, tuple[int, dict[int, Any]]] = {}
+        # How many values were mapped, and the results as a column; None if each is its value.
+        self._recodings: dict[Hashable, tuple[int, Column | None]] = {}
         self._mapped: dict[Hashable, Column] = {}
         self._lookup: dict[Any, int] | None = None
 
@@ -86,7 +88,7 @@ class Column:
 
     @classmethod
     def constant(cls, value: Any, length: int) -> Column:
-        return cls(np.broadcast_to(np.int32(0), length), object_array([value]))
+        return cls(_zero_codes(length), object_array([value]))
 
     @property
     def codes(self) -> np.ndarray:
@@ -146,9 +148,13 @@ class Column:
         """As `map`, as a column: rows with equal results share a code."""
         if (function, args) not in self._mapped:
             results = self._each_value(function, args, object, shortcut)
-            same = all(map(is_, results, self.values))
+            count, by_value = self._recodings.get((function, args), (0, None))
+            if count < len(results):
+                same = by_value is None and all(map(is_, results[count:], self.values[count:]))
+                by_value = None if same else Column.of(results)
+                self._recodings[function, args] = len(results), by_value
             # Not `self`, which would make a cycle that holds every column until a collection.
-            column = self.take(np.s_[:]) if same else self._recoded(Column.of(results))
+            column = self.take(np.s_[:]) if by_value is None else self._recoded(by_value)
             self._mapped[function, args] = column
         return self._mapped[function, args]
 
@@ -217,8 +223,8 @@ class Column:
             if value not in lookup and value not in added:
                 added[value] = len(self.values) + len(added)
         if len(self.values) == 1 and not added:
-            zeros = np.broadcast_to(np.int32(0), len(kept))
-            return self if len(kept) == len(self) else self._with(zeros, self.values)
+            same = len(kept) == len(self)
+            return self if same else self._with(_zero_codes(len(kept)), self.values)
         codes = self._codes.take(kept) if len(self) else np.zeros(len(kept))
         codes = codes.astype(narrowest_code(len(self.values) + len(added)), copy=False)
         codes[list(rows)] = [added[value] if value in added else lookup[value] for value in new]
@@ -237,7 +243,7 @@ class Column:
 
     def _by_row(self, by_value: np.ndarray) -> np.ndarray:
         if len(by_value) == 1:
-            return np.broadcast_to(by_value, len(self)).copy()
+            return np.full(len(self), by_value)
         if by_value.dtype == bool and (count := np.count_nonzero(by_value)) < 2:
             return self._codes == int(by_value.argmax()) if count else np.zeros(len(self), bool)
         return by_value.take(self._codes)
@@ -252,6 +258,7 @@ class Column:
     def _with(self, codes: np.ndarray, values: np.ndarray) -> Column:
         column = Column(codes, values)
         column._by_value, column._verdicts = dict(self._by_value), dict(self._verdicts)
+        column._recodings = dict(self._recodings)
         return column
 
     def _codes_of(self, values: list[Any]) -> np.ndarray:
@@ -281,6 +288,11 @@ class Column:
         if len(blocks) > 1 or key not in self._by_value:
             self._by_value[key] = np.concatenate(blocks)
         return self._by_value[key]
+
+
+def _zero_codes(length: int) -> np.ndarray:
+    """In no memory, as from numpy.broadcast_to, which takes several times as long."""
+    return np.ndarray(length, np.int32, bytes(4), strides=(0,))
 
 
 def _joined(values: list[Any]) -> str:
@@ -345,9 +357,7 @@ def group_codes(*columns: Column | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _renumbered(codes: np.ndarray, size: int) -> tuple[np.ndarray, int]:
     """Codes below `size`, in the same order but with no gaps, and how many there then are."""
     if size > _DENSE * len(codes):
-        # With return_index it takes a stable sort, which is quick on rows that are nearly in order.
-        distinct, _, codes = np.unique(codes, return_index=True, return_inverse=True)
-        return codes.astype(np.int64, copy=False), len(distinct)
+        return ranks(codes, size)
     used = np.zeros(size, bool)
     used[codes] = True
     distinct, numbers = np.flatnonzero(used), np.empty(size, np.int64)

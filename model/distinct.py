@@ -53,6 +53,19 @@ def codes_by_first(firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (np.cumsum(is_first, dtype=np.int32) - 1).astype(narrowest)[firsts], is_first
 
 
+def ranks(codes: np.ndarray, size: int) -> tuple[np.ndarray, int]:
+    """For numbers from 0 to below `size`: how many distinct ones are lower, and their count.
+
+    Sorted 16 bits at a time, which numpy does without comparing.
+    """
+    order = np.argsort(codes.astype(np.uint16), kind="stable")
+    for shift in range(16, (size - 1).bit_length(), 16):
+        order = order.take(np.argsort((codes >> shift).astype(np.uint16)[order], kind="stable"))
+    rising, found = codes.take(order), np.empty(len(codes), np.int64)
+    found[order] = np.cumsum(np.diff(rising, prepend=rising[:1]) > 0)
+    return found, int(found.max(initial=-1)) + 1
+
+
 def narrowest_code(count: int) -> type[np.integer]:
     return np.int8 if count <= 2**7 else np.int16 if count <= 2**15 else np.int32
 

@@ -3,7 +3,7 @@ import pytest
 
 from ng911_toolkit.layers.ogr_columns import _column, _runs
 from ng911_toolkit.model.column import Column, group_codes
-from ng911_toolkit.model.distinct import as_words, first_equals
+from ng911_toolkit.model.distinct import as_words, first_equals, ranks
 
 
 @pytest.mark.parametrize("width", [1, 7, 8, 9, 16, 41])
@@ -45,3 +45,23 @@ def test_narrow_codes_grow_with_an_edit_and_never_overflow(count):
     assert edited.tolist() == [*range(count), -5]
     assert group_codes(column, column)[0].tolist() == list(range(count))
     assert (column.codes * 100).max() == (count - 1) * 100
+
+
+@pytest.mark.parametrize("size", [1, 2**16, 2**16 + 1, 2**33, 2**62])
+def test_ranks_keep_the_order_of_the_numbers(size):
+    rng = np.random.default_rng(size % 97)
+    codes = rng.choice([0, size - 1, *rng.integers(0, size, 300, np.int64).tolist()], 2000)
+    distinct, expected = np.unique(codes, return_inverse=True)
+    found, count = ranks(codes, size)
+    assert (found.tolist(), count) == (expected.tolist(), len(distinct))
+
+
+@pytest.mark.parametrize("before", [["ELM", "OAK"], ["ELM", "elm"], ["ELM", "ELM"], []])
+@pytest.mark.parametrize("added", [["ELM"], ["FIR"], ["elm"], [f"{n}" for n in range(200)]])
+def test_keys_follow_the_rows_that_an_edit_adds(before, added):
+    column = Column.of(before)
+    column.keys()
+    kept, rows = np.array([*range(len(before)), *[-1] * len(added)]), range(len(before), 300)
+    keys = column.edited(kept, rows[: len(added)], added).keys()
+    assert keys.tolist() == [name.upper() for name in before + added]
+    assert len(set(keys.codes.tolist())) == len(set(keys.tolist()))

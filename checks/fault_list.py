@@ -101,7 +101,7 @@ def list_faults(data: Dataset, faults: list[Fault], grades: Sequence[Grade]) -> 
     )
 
 
-def _fields_of(items: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
+def _fields_of(items: Sequence[tuple[Any, ...]]) -> list[Any]:
     """As `zip(*items)`, which takes nearly twice as long over very many."""
     flat: list[Any] = reduce(iadd, items, [])
     width = len(items[0])
@@ -117,8 +117,8 @@ def _field_name(table: Table | None, role: str) -> str:
 
 
 def _repeated(value: Any, count: int) -> np.ndarray:
-    """numpy.full would make a copy of a text for each."""
-    return np.broadcast_to(object_array([value]), count).copy()
+    """Given the text itself, numpy.full would make a copy of it for each."""
+    return np.full(count, object_array([value]))
 
 
 def _with_kin(

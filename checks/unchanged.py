@@ -25,7 +25,9 @@ class Made(NamedTuple):
         return Made(*(part[index] for part in self))
 
 
-NOTHING = Made(np.empty(0, object), np.empty(0, np.uint64), np.empty(0, bool), np.empty(0, np.int64))
+NOTHING = Made(
+    np.empty(0, object), np.empty(0, np.uint64), np.empty(0, bool), np.empty(0, np.int64)
+)
 
 
 def prints_of(
@@ -35,17 +37,24 @@ def prints_of(
 
     Numbers are apart from the `texts` because Python gives -1 and -2 one hash.
     """
-    words = [*map(_hashes, texts), *(as_words(array)[0] for array in numbers)]
+    words = [as_words(array)[0] for array in numbers]
     count = len(words[0])
     turn = np.arange(count) - np.repeat(starts, np.diff(starts, append=count))
-    return np.add.reduceat(mixed_hashes([as_words(turn)[0], *words], 1), starts)
+    return np.add.reduceat(mixed_hashes([as_words(turn)[0], *words, _hashes(texts)], 1), starts)
 
 
-def _hashes(values: Sequence[Any] | np.ndarray) -> np.ndarray:
-    items = values.tolist() if isinstance(values, np.ndarray) else values
-    if is_uniform(items):
-        return np.broadcast_to(np.int64(hash(items[0])).view(np.uint64), len(items))
-    return np.fromiter(map(hash, items), np.int64, len(items)).view(np.uint64)
+def _hashes(fields: Iterable[Any]) -> np.ndarray:
+    """For each row, the sum of its fields' hashes, each times a number of its own. So a field that
+    is the same on every row costs one hash."""
+    varying, common = [], 0
+    for number, values in enumerate(fields):
+        items = values.tolist() if isinstance(values, np.ndarray) else values
+        factor = hash(f"field {number}") | 1
+        if is_uniform(items):
+            common += factor * hash(items[0])
+        else:
+            varying.append(factor * np.fromiter(map(hash, items), np.int64, len(items)))
+    return sum(varying, np.zeros(len(items), np.int64)).view(np.uint64) + np.uint64(common % 2**64)
 
 
 def is_uniform(items: Sequence[Any]) -> bool:

@@ -97,10 +97,11 @@ class Standard:
         return next(iter(self.codes_for(role, meaning)), None)
 
     def applies(self, check_id: str) -> bool:
-        return any(
-            graded == check_id and grade.severity != OFF
-            for (graded, _), grade in self.grades.items()
-        )
+        return check_id in self._applied
+
+    @cached_property
+    def _applied(self) -> set[str]:
+        return {check_id for (check_id, _), grade in self.grades.items() if grade.severity != OFF}
 
     def asks_for(self, check_id: str, tag: str) -> bool:
         """Whether checks.csv has a row for this kind of fault, which is sought only then."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..domains.roles import SIDES
-from ..model.column import object_array
 from ..model.identity import link_keys, link_role
 from ..model.table import Table
 from ..rules.addressing.matcher import Reason
@@ -32,7 +31,7 @@ def match_addresses(table: Table, request: Request) -> Proposal:
         raise NothingToFill(f"There are no roads to match {table.name} with.")
     proposal, standard = Proposal(), table.data.standard
     matches, sides = address_matches(table, roads), road_sides(roads)
-    ids = object_array(written_column(roads.column(link_role(roads))).tolist())
+    ids = written_column(roads.column(link_role(roads)))
     linked = table.keys("road_link").codes_in(link_keys(roads))
     linked[table.column("road_link").blank()] = -1
     id_code = link_keys(roads).codes
@@ -42,7 +41,7 @@ def match_addresses(table: Table, request: Request) -> Proposal:
     rival_is_chosen &= linked != id_code[matches.road]
     holder = np.where(rival_is_chosen, matches.rival, matches.holder)
     road, side = sides.row[holder], sides.side[holder]
-    usable = matches.matched & (ids[road] != "")
+    usable = matches.matched & ~ids.equals("")[road]
     excused = table.means("road_link", "none")
     word = standard.code("road_link", "none")
     advice = f" Correct it, or enter {word} if it is right as it is." if word else ""
@@ -64,7 +63,7 @@ def match_addresses(table: Table, request: Request) -> Proposal:
         if role == "road_side":
             values = [standard.code(role, SIDES[index]) for index in side[rows]]
         else:
-            values = ids[road[rows]].tolist()
+            values = ids.take(road[rows]).tolist()
         proposal.set(table, role, rows, values)
 
         nameless = f"Its road has no {roads.field_name(link_role(roads))}; fill the ids first."

@@ -10,6 +10,7 @@ from ...domains.spec import ERROR
 from ...model.column import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_rank
+from ...model.memo import derived
 from ...model.scope import concurrent
 from ...model.table import Table
 from ...repairs.direction import flip_backward, turn_road
@@ -44,10 +45,12 @@ def range_sequence(data: Dataset) -> Found:
     mixed = (sides.first % 2 != sides.last % 2) & (sides.parity != BOTH)
     faulty = (sides.first > sides.last) | (sides.low == 0) | mixed
     doubtful = (ranged & faulty.reshape(2, -1)).any(axis=0)
-    a, b = _joints(roads, rises & ~doubtful & (roads.shapes.part_counts == 1))
+    eligible = (rises & ~doubtful & (roads.shapes.part_counts == 1))[ends.row]
+    a, b = _joints(roads)
     a, b = np.where(low[ends.row[a]] <= low[ends.row[b]], (a, b), (b, a))
     community = sides.community.codes.reshape(2, -1)
     follows = (high[ends.row[a]] < low[ends.row[b]] + 2) & (low[ends.row[a]] < low[ends.row[b]])
+    follows &= eligible[a] & eligible[b]
     follows &= (community[:, ends.row[a]] == community[:, ends.row[b]]).any(axis=0)
     a, b = a[follows], b[follows]
     lower, upper = ends.row[a], ends.row[b]
@@ -93,13 +96,14 @@ def _told_by_addresses(data: Dataset) -> set[int]:
     return set(np.flatnonzero(crossed_roads(addresses, data["roads"]).reversed).tolist())
 
 
-def _joints(roads: Table, eligible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+@derived
+def _joints(roads: Table) -> tuple[np.ndarray, np.ndarray]:
     """Pairs of ends where just two segments of a street meet."""
     ends, streets = road_ends(roads), street_keys(roads)
     groups = group_codes(ends.node, streets.take(ends.row))[0]
     paired = np.flatnonzero(np.bincount(groups)[groups] == 2)
     a, b = paired[np.argsort(groups[paired], kind="stable")].reshape(-1, 2).T
     one, other = ends.row[a], ends.row[b]
-    named = eligible & ~streets.equals("")
+    named = ~streets.equals("")
     kept = (one != other) & named[one] & named[other] & concurrent(roads, one, roads, other)
     return a[kept], b[kept]

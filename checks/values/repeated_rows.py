@@ -22,14 +22,11 @@ def repeated_rows(
     named = [prefix + role for role in listed for prefix in ("", *(f"{s}_" for s in SIDES))]
     roles = [role for role in named if table.has(role) and role not in ignoring]
     rows, groups = np.flatnonzero(among), np.zeros(int(among.sum()), np.int64)
-    # Field by field, since the first few leave hardly a row to compare.
-    for role in roles:
-        column = table.column(role)
-        if len(rows) < len(column.values):
-            exported = Column.of(column.take(rows).tolist()).mapped(_exported)
-        else:
-            exported = column.mapped(_exported).take(rows)
-        groups = group_codes(groups, exported)[0]
+    columns = [column for column in map(table.column, roles) if len(column.values) > 1]
+    # The fields with few values together, which leave hardly a row to compare in the others.
+    plain = [column for column in columns if len(column.values) < len(rows) // 8]
+    for together in [plain, *([column] for column in columns if column not in plain)]:
+        groups = group_codes(groups, *(_exported_rows(column, rows) for column in together))[0]
         shared = np.bincount(groups)[groups] > 1
         rows, groups = rows[shared], groups[shared]
         if not len(rows):
@@ -39,6 +36,12 @@ def repeated_rows(
         row = int(rows[index])
         if firsts.setdefault(groups[index], row) != row:
             yield row, firsts[groups[index]]
+
+
+def _exported_rows(column: Column, rows: np.ndarray) -> Column:
+    if len(rows) < len(column.values):
+        return Column.of(column.take(rows).tolist()).mapped(_exported)
+    return column.mapped(_exported).take(rows)
 
 
 def _exported(value: Any) -> str:

@@ -92,12 +92,13 @@ def _address_snapshot(addresses: Table, queries: Any) -> Snapshot:
 @derived
 def _road_snapshot(roads: Table) -> Snapshot:
     """All that `road_matcher` reads of each road."""
-    sides, count = road_sides(roads), len(roads)
-    arrays = (sides.first, sides.last, sides.parity, sides.mixed, sides.place)
-    arrays += (sides.counts, sides.in_msag)
-    inputs: list[Input] = [roads.wkb, roads.keys("id"), street_keys(roads), *periods(roads)]
-    for half in (np.s_[:count], np.s_[count:]):
-        inputs += [*(a[half] for a in arrays), sides.prefix.take(half), sides.community.take(half)]
+    sides = dict(vars(road_sides(roads)))
+    del sides["row"], sides["side"], sides["period"]
+    inputs: list[Input] = [roads.wkb, roads.keys("id"), *periods(roads)]
+    for half in (np.s_[: len(roads)], np.s_[len(roads) :]):
+        inputs += [
+            one.take(half) if isinstance(one, Column) else one[half] for one in sides.values()
+        ]
     return Snapshot(roads.fids, inputs)
 
 

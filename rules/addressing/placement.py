@@ -177,9 +177,8 @@ def disorders(addresses: Table, roads: Table) -> list[Disorder]:
     if (sizes > 1).any():
         shared = np.flatnonzero(sizes[building] > 1)
         order = (is_unit(addresses)[rows[shared]], place[shared].round(2))
-        kept = np.union1d(
-            np.flatnonzero(sizes[building] == 1), shared[best_in_group(building[shared], *order)]
-        )
+        kept = sizes[building] == 1
+        kept[shared[best_in_group(building[shared], *order)]] = True
         rows, side, place = rows[kept], side[kept], place[kept]
 
     found: list[Disorder] = []

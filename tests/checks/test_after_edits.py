@@ -38,6 +38,13 @@ def any_road(rng):
         effective=["2020-01-01", "2030-01-01"],
         expires=["2021-01-01", "2031-01-01"],
         submit="YN",
+        left_number_prefix="NW",
+        right_number_prefix="NW",
+        right_geomsag="YN",
+        left_authoritative="YN",
+        right_msag_community=["CHAPMAN", None],
+        left_municipality=["ENTERPRISE"],
+        right_municipality=["ENTERPRISE"],
     )
     line = [start, (start[0] + rng.choice((50, 400)), start[1] + rng.choice((0, 300)))]
     return road(line, left, right, rng.choice("AAAABC"), **odd)
@@ -47,6 +54,8 @@ def any_address(rng):
     odd = sometimes(
         rng,
         msag_community=["CHAPMAN", None],
+        municipality=["ENTERPRISE"],
+        number_prefix="NW",
         effective=["2020-01-01", "2030-01-01"],
         expires=["2021-01-01", "2031-01-01"],
     )
@@ -55,7 +64,8 @@ def any_address(rng):
 
 def any_zone(rng):
     west, south = any_point(rng)
-    return area(box(west - 300, south - 300, west + 300, south + 300), esn=rng.choice("123"))
+    odd = sometimes(rng, effective=["2030-01-01"], expires=["2021-01-01"], submit="N")
+    return area(box(west - 300, south - 300, west + 300, south + 300), esn=rng.choice("123"), **odd)
 
 
 MAKERS = {"roads": any_road, "addresses": any_address, "esz": any_zone}
@@ -83,16 +93,50 @@ def edited(rng, data, role, step):
     return data.with_records(before.edited(edits, deleted))
 
 
+def any_county(rng, counts, standard="kansas-2.2"):
+    layers = {role: [MAKERS[role](rng) for _ in range(n)] for role, n in counts.items()}
+    return dataset(standard, **layers)
+
+
+def assert_as_afresh(data, roles, work, label):
+    layers = [Layer(table.records, table.spec) for table in data.tables]
+    afresh = Dataset(data.standard, layers, data.options, frame=data.frame)
+    kept, fresh = (work(*(one[role] for role in roles)) for one in (data, afresh))
+    for one, other in zip(kept, fresh):
+        np.testing.assert_array_equal(one, other, label)
+
+
 def follow(seed, counts, work):
     rng = random.Random(seed)
-    data = dataset(**{role: [MAKERS[role](rng) for _ in range(n)] for role, n in counts.items()})
-    for step in range(40):
-        layers = [Layer(table.records, table.spec) for table in data.tables]
-        afresh = Dataset(data.standard, layers, data.options, frame=data.frame)
-        kept, fresh = (work(*(one[role] for role in counts)) for one in (data, afresh))
-        for one, other in zip(kept, fresh):
-            np.testing.assert_array_equal(one, other, f"step {step}")
+    data = any_county(rng, counts)
+    for step in range(25):
+        assert_as_afresh(data, counts, work, f"step {step}")
         data = edited(rng, data, rng.choice([*counts, "roads", "roads"]), step)
+
+
+@pytest.mark.parametrize(
+    ("standard", "counts", "work"),
+    [
+        ("kansas-2.2", {"addresses": 300, "roads": 16}, address_matches),
+        ("nena-2", {"addresses": 300, "roads": 16}, address_matches),
+        ("kansas-2.2", {"roads": 40, "esz": 6}, boundary_crossings),
+        ("kansas-2.2", {"roads": 40, "esz": 6}, outside_pieces),
+    ],
+)
+def test_each_field_changed_alone(standard, counts, work):
+    rng = random.Random(0)
+    data, donors = (any_county(rng, counts, standard) for _ in range(2))
+    work(*(data[role] for role in counts))
+    for role in counts:
+        before, donor = data[role].records, donors[role].records
+        fids = before.fids.tolist()
+        changes = {"geometry": [RowEdit(wkb=shape) for shape in donor.wkb]}
+        for name, column in donor.columns.items():
+            if len(column.values) > 1:
+                changes[name] = [RowEdit({name: value}) for value in column.tolist()[::-1]]
+        for name, edits in changes.items():
+            after = data.with_records(before.edited(dict(zip(fids, edits))))
+            assert_as_afresh(after, counts, work, name)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

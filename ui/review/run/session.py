@@ -24,7 +24,7 @@ from .recheck import prepare_recheck
 from .state import Run
 from .stored_run import restore_run, store_run
 
-_PAUSE_MS = 10  # Lets the several signals of one edit arrive.
+_PAUSE_MS = 2  # Lets the several signals of one edit arrive.
 
 
 class Session(QObject):

@@ -13,7 +13,7 @@ from osgeo import ogr
 from ...domains.spec import FieldSpec
 from ...errors import InputError
 from ...helpers.draft import Draft
-from ...layers.files import SHAPEFILE, FileSource
+from ...layers.files import GEODATABASE, GEOPACKAGE, SHAPEFILE, FileSource
 from ...layers.output.original import misfit_notes, read_original
 from ...layers.output.output_layer import OutputLayer
 from ...model.column import concatenate
@@ -24,7 +24,7 @@ from ...repairs.targets import rows_by_fid
 from .plan import Plan
 
 _ROW_KEYS = ("GLOBALID", "OBJECTID", "FID", "OGC_FID")
-_LAST_FID = 2**31 - 1  # Of a geodatabase.
+_FIDS = {GEOPACKAGE: (0, 2**63 - 1), GEODATABASE: (1, 2**31 - 1)}  # The first and the last.
 
 
 def with_own_row_keys(plan: Plan) -> Plan:
@@ -61,6 +61,11 @@ def copied_layers(
             with progress.watching():
                 layer = _as_stored(layer, source, before, after, firsts, driver)
             notes += misfit_notes(source)
+        if layer.original and layer.original.fid_name and layer.fids is None and driver in _FIDS:
+            notes.append(
+                f"The rows of {source.header.label} are numbered afresh, since the copy cannot "
+                f"hold every {layer.original.fid_name} that the source has."
+            )
         declared = layer.original.fields if layer.original and driver != SHAPEFILE else {}
         notes += [
             f"{info.name} in {source.header.label} is written as text."
@@ -119,7 +124,7 @@ def _as_stored(
         both = concatenate(columns[name], column)
         own = np.arange(len(rows))
         columns[name] = both.take(np.where(same & (exact_rows >= 0), len(rows) + exact_rows, own))
-    fids = _numbered(before.fids, after.fids) if original.fid_name else None
+    fids = _numbered(before.fids, after.fids, *_FIDS[driver]) if original.fid_name else None
     return replace(layer, fields=fields, columns=columns, original=original, fids=fids)
 
 
@@ -130,8 +135,8 @@ def _rows_of(fids: np.ndarray, among: np.ndarray) -> np.ndarray:
     return np.where(np.append(among, 0)[rows] == fids, rows, -1)
 
 
-def _numbered(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
+def _numbered(before: np.ndarray, after: np.ndarray, first: int, last: int) -> np.ndarray | None:
     """Each row keeps its number, and a new one follows all that the source has."""
     is_new = ~np.isin(after, before)
     fids = np.where(is_new, before.max(initial=0) + np.cumsum(is_new, dtype=np.int64), after)
-    return fids if ((fids > 0) & (fids <= _LAST_FID)).all() else None
+    return fids if ((fids >= first) & (fids <= last)).all() else None

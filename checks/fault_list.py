@@ -13,7 +13,8 @@ import numpy as np
 from ..cancellation import checkpoint
 from ..domains.spec import Grade
 from ..geometry.arrays import offsets
-from ..model.column import Column, combine, object_array
+from ..model.column import Column, object_array
+from ..model.combinations import combine
 from ..model.dataset import Dataset
 from ..model.identity import has_own_id, layer_identity
 from ..model.spatial import anchors

@@ -10,7 +10,8 @@ import numpy as np
 from ..cancellation import checkpoint
 from ..domains.roles import STREET_PARTS
 from ..model.change import Refusal
-from ..model.column import Column, combine
+from ..model.column import Column
+from ..model.combinations import combine
 from ..model.dataset import Dataset, Layer
 from ..model.options import LayerMapping
 from ..model.records import FieldInfo

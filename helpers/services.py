@@ -8,7 +8,7 @@ from ..cancellation import checkpoint
 from ..domains.roles import SERVICE_LAYERS
 from ..errors import InputError
 from ..geometry.wkb import decode, encode
-from ..model.column import group_codes
+from ..model.combinations import group_codes
 from ..model.dataset import Dataset
 from ..model.scope import periods, submitted
 from ..model.table import Table

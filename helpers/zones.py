@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..domains.roles import SIDES, layer_title
-from ..model.column import Column, concatenate
+from ..model.column import Column
+from ..model.combinations import concatenate
 from ..model.scope import active, judged_on, submitted
 from ..model.table import Table
 from ..rules.addressing.matcher import Reason

@@ -11,7 +11,7 @@ import numpy as np
 from ..helpers.dates import DATE_ROLES
 from ..helpers.ids import ID_ROLES
 from ..helpers.related import Links
-from ..model.column import group_codes
+from ..model.combinations import group_codes
 from ..model.identity import feature_name, link_keys, link_role
 from ..model.memo import derived
 from ..model.table import Table

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.column import group_codes
+from ..model.combinations import group_codes
 from ..model.scope import active
 from ..model.spatial import lines
 from ..model.table import Table

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..cancellation import checkpoint
-from ..model.column import Column, combine, object_array
+from ..model.column import Column, object_array
+from ..model.combinations import combine
 
 _BATCH = 4096
 _FEW_VALUES = 1000

@@ -10,7 +10,8 @@ from ..domains.roles import SIDES
 from ..geometry.arrays import expand
 from ..geometry.lines import Lines
 from ..geometry.wkb import point_wkb, polygons_wkb
-from ..model.column import Column, concatenate
+from ..model.column import Column
+from ..model.combinations import concatenate
 from ..rules.addressing.ranges import RANGE_ROLES
 from .names import LANDMARKS
 from .network import GRID, SECTION, WINDING, Network, Street

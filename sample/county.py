@@ -15,7 +15,7 @@ from ..geometry.wkb import decode
 from ..layers.output.output_layer import OutputLayer
 from ..layers.output.standard_layers import as_records, feature_dataset, standard_layer
 from ..layers.output.write import write_layers
-from ..model.column import combine
+from ..model.combinations import combine
 from ..model.progress import SILENT, Progress
 from ..model.records import HeldSource
 from ..rules.addressing.streets import join_words, written

@@ -16,7 +16,8 @@ from ..geometry.shapes import POINT
 from ..geometry.wkb import decode, encode, line_wkb, point_wkb
 from ..layers.output.output_layer import OutputLayer
 from ..layers.output.standard_layers import as_records
-from ..model.column import Column, combine, object_array
+from ..model.column import Column, object_array
+from ..model.combinations import combine
 from ..model.dataset import Dataset, Layer
 from ..model.options import Options
 from ..rules.values.coordinates import coordinate_roles, right_coordinates

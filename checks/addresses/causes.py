@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...geometry.arrays import components, run_starts
-from ...model.column import Column, group_codes
+from ...model.column import Column
+from ...model.combinations import group_codes
 from ...model.identity import feature_name, id_order
 from ...model.memo import derived
 from ...model.table import Table

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, group_codes
+from ...model.column import Column
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_order, id_rank, link_keys
 from ...model.scope import ACTIVE, scope, submitted

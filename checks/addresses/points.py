@@ -9,7 +9,7 @@ import numpy as np
 
 from ...geometry.arrays import run_starts
 from ...geometry.contacts import clusters
-from ...model.column import combine, group_codes
+from ...model.combinations import combine, group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_order
 from ...model.memo import derived

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import link_keys
 from ...model.scope import CURRENT, current, scope, submitted

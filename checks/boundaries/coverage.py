@@ -10,7 +10,8 @@ from ...cancellation import checkpoint
 from ...domains.roles import SERVICE_LAYERS
 from ...geometry.engine import Region
 from ...geometry.wkb import decode, lines_wkb
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_rank
 from ...model.scope import CURRENT, Scope, judged_on, scope

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.row_numbers import row_runs, set_aside_text
 from ...model.spatial import anchors

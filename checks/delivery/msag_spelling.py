@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...domains.roles import LEGACY_STREET_PARTS, SIDES
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.table import Table
 from ...model.values import as_text, esn_key

@@ -7,7 +7,7 @@ import numpy as np
 from ...geometry.arrays import best_in_group, components
 from ...geometry.contacts import clusters
 from ...geometry.wkb import lines_wkb
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import id_rank
 from ...model.scope import current

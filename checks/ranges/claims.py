@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.memo import derived
 from ...model.scope import ACTIVE, Scope, scope
 from ...model.table import Table

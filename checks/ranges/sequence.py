@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ...domains.spec import ERROR
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_rank
 from ...model.memo import derived

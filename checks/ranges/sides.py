@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name, id_rank
 from ...model.scope import CURRENT, scope

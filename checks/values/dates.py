@@ -11,7 +11,7 @@ import numpy as np
 
 from ...cancellation import checkpoint
 from ...domains.roles import DATES_OF_CHANGE, SUBADDRESS_PARTS
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.identity import feature_name
 from ...model.scope import FIRST_REAL_YEAR, FOREVER, periods, submitted
 from ...model.spatial import anchors, lines, polygons

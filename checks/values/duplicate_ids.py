@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.column import concatenate
+from ...model.combinations import concatenate
 from ...model.dataset import Dataset
 from ...model.identity import feature_name
 from ...model.memo import derived

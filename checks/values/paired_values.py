@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.column import combine
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.region import is_region
 from ...model.table import Table

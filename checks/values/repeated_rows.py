@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, group_codes
+from ...model.column import Column
+from ...model.combinations import group_codes
 from ...model.identity import id_order
 from ...model.table import Table
 from ...model.values import as_text

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...domains.roles import STREET_PARTS, base_role, side_of
-from ...model.column import combine
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.scope import SUBMITTED, scope
 from ...model.table import Table

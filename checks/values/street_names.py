@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.column import combine
+from ...model.combinations import combine
 from ...model.scope import current
 from ...model.table import Table
 from ...repairs.value_choices import set_value, take_name_apart

@@ -17,7 +17,8 @@ from ...errors import InputError
 from ...geometry.arrays import offsets, run_starts
 from ...helpers.ids import id_number, id_roles, series
 from ...layers.output.output_layer import OutputLayer
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.distinct import text_hashes
 from ...model.values import as_number, as_text, match_key
 from ...rules.addressing.streets import written

@@ -20,7 +20,8 @@ from ...helpers.flip import mirrored_fields
 from ...layers.output.output_layer import OutputLayer
 from ...layers.output.parts import in_parts
 from ...layers.output.standard_layers import as_records, standard_layer
-from ...model.column import Column, concatenate, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import concatenate
 from ...model.dataset import Dataset, Layer
 from ...model.options import Options
 from ...model.region import MEMBER, MEMBER_ID

@@ -22,7 +22,8 @@ from ...geometry.wkb import decode
 from ...layers.files import open_files
 from ...layers.loading.dataset import load_dataset
 from ...layers.output.output_layer import OutputLayer
-from ...model.column import Column, concatenate, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import concatenate
 from ...model.dataset import Dataset
 from ...model.finding import CRASHED, Finding, Result
 from ...model.neighbor import neighbor_named_by

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, concatenate
+from ...model.column import Column
+from ...model.combinations import concatenate
 from ...model.dataset import Dataset
 from ...model.identity import link_role
 from ...model.table import Table

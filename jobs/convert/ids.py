@@ -12,7 +12,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...helpers.ids import id_number, id_roles, series
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.identity import link_keys
 from ...model.values import match_key
 from ...rules.addressing.streets import written

@@ -11,7 +11,8 @@ import numpy as np
 from ...domains.roles import DATES_OF_CHANGE, SIDES, base_role
 from ...domains.spec import FieldSpec, Standard
 from ...errors import InputError
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.scope import side_counts
 from ...model.table import Table

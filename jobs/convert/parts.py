@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...domains.roles import LEGACY_STREET_PARTS, SIDES, STREET_PARTS
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.values import match_key
 from ...rules.addressing.address_parts import NUMBER_ROLES, PLACE_ROLES, in_one_column, zeros_matter
 from ...rules.addressing.map_parser import map_parser, named_in_whole, parsed_addresses, streets_of

@@ -9,7 +9,8 @@ import numpy as np
 from ...domains.roles import ALTERNATE_NAMES, LEGACY_STREET_PARTS, STREET_PARTS
 from ...domains.spec import LayerSpec
 from ...geometry.wkb import decode, encode
-from ...model.column import Column, concatenate, group_codes, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import concatenate, group_codes
 from ...model.identity import link_keys, link_role
 from ...model.scope import active
 from ...model.table import Table

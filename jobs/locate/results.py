@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...geometry.arrays import expand, offsets
-from ...model.column import Column, concatenate
+from ...model.column import Column
+from ...model.combinations import concatenate
 from ...model.row_numbers import SHEET_STEP
 from ...reports.text_rows import joined_rows, json_members
 from ...reports.wording import counted

@@ -16,7 +16,7 @@ from ...helpers.draft import Draft
 from ...layers.files import GEODATABASE, GEOPACKAGE, SHAPEFILE, FileSource
 from ...layers.output.original import misfit_notes, read_original
 from ...layers.output.output_layer import OutputLayer
-from ...model.column import concatenate
+from ...model.combinations import concatenate
 from ...model.progress import Progress
 from ...model.records import Records, Source
 from ...model.values import as_number, as_text

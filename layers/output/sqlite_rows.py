@@ -16,7 +16,8 @@ from osgeo import gdal, ogr
 from ...errors import InputError
 from ...geometry.arrays import corners
 from ...geometry.wkb import decode
-from ...model.column import Column, group_codes, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import group_codes
 from ...model.progress import Progress
 from ..gdal_errors import gdal_failures
 from ..ogr_sql import quoted

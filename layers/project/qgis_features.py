@@ -24,7 +24,8 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ...cancellation import checkpoint
 from ...errors import InputError
-from ...model.column import Column, concatenate, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import concatenate
 from ...model.progress import SILENT, Progress
 from ...model.records import Header, Records
 from ..files import mended_shapes, open_dataset

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...geometry.wkb import decode
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.options import TableChoice
 from ...model.row_numbers import SetAside
 from ...rules.addressing.parsing.tails import starts_unit

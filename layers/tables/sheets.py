@@ -16,7 +16,8 @@ from osgeo import gdal
 
 from ...cancellation import checkpoint
 from ...errors import InputError
-from ...model.column import Column, concatenate
+from ...model.column import Column
+from ...model.combinations import concatenate
 from ...model.row_numbers import SHEET_STEP, SetAside
 from ...model.values import as_text, tidy
 from ...text_files import read_text

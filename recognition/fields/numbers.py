@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...domains.roles import STREET_PARTS, SUBADDRESS_PARTS
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from .choices import Choices
 from .names import is_anothers
 from .streets import position, texts

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...domains.roles import SUBADDRESS_PARTS
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.memo import derived
 from ...model.table import Table
 from ...model.values import match_key

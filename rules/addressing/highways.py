@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.identity import link_keys
 from ...model.memo import derived

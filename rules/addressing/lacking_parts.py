@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...domains.roles import STREET_PARTS
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.memo import derived
 from ...model.table import Table
 from .matching import address_matches

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...domains.roles import STREET_PARTS
 from ...geometry.arrays import best_in_group
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.identity import id_order, id_rank
 from ...model.memo import derived
 from ...model.scope import active

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...cancellation import checkpoint
 from ...domains.roles import SIDES, STREET_PARTS
-from ...model.column import Column, combine, concatenate
+from ...model.column import Column
+from ...model.combinations import combine, concatenate
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.table import Table

@@ -10,7 +10,8 @@ import numpy as np
 from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group
 from ...geometry.lines import Lines
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.scope import Periods
 from ...model.values import HYPHENATED, leading_part
 from .intervals import MOST_PAIRS, Intervals

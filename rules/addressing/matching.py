@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.lines import Located
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.identity import id_rank
 from ...model.memo import derived, updated
 from ...model.row_by_row import Input, Snapshot, carried_over, row_by_row

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry.arrays import best_in_group, dot, norm, order_within, run_starts
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.identity import id_rank
 from ...model.memo import derived
 from ...model.scope import active

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, combine, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, concatenate, group_codes
 from ...model.memo import derived
 from ...model.scope import Periods, active, periods, side_counts
 from ...model.table import Table

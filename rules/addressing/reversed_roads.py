@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.column import group_codes
+from ...model.combinations import group_codes
 from ...model.memo import derived
 from ...model.table import Table
 from .matching import address_matches, address_positions

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.arrays import run_starts
-from ...model.column import Column, combine, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, group_codes
 from ...model.dataset import Dataset
 from ...model.identity import feature_name
 from ...model.memo import derived

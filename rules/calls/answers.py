@@ -12,7 +12,8 @@ import numpy as np
 from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group, norm, offsets
 from ...geometry.crs import geographic_crs
-from ...model.column import Column, combine, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, group_codes
 from ...model.dataset import Dataset
 from .agencies import Sent, responders
 from .crossings import find_crossing

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...domains.roles import SUBADDRESS_PARTS
 from ...geometry.arrays import expand
-from ...model.column import Column, combine, concatenate
+from ...model.column import Column
+from ...model.combinations import combine, concatenate
 from ...model.memo import derived
 from ...model.table import Table
 from ...model.values import HYPHENATED, leading_part

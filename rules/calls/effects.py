@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.column import Column, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import concatenate, group_codes
 
 # The gravest first.
 LOSES, NOT_FOUND, CLASHES, READDRESSED, MOVES, RANGE_ONLY, GAINS = CHANGES = (

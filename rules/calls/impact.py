@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from ...geometry.arrays import best_in_group, offsets
-from ...model.column import Column, combine, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, concatenate, group_codes
 from ...model.dataset import Dataset, Layer
 from .agencies import (
     ESN,

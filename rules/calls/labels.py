@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, combine, concatenate, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import combine, concatenate
 from ...model.dataset import Dataset
 from ...model.table import Table
 from ...model.values import number_text, tidy

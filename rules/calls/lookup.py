@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometry.arrays import best_in_group, expand, norm, offsets
-from ...model.column import Column, combine, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.table import Table

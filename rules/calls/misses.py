@@ -10,7 +10,8 @@ import numpy as np
 
 from ...cancellation import checkpoint
 from ...geometry.arrays import best_in_group, expand
-from ...model.column import Column, combine, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ..addressing.parsing.parser import Address

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry.arrays import best_in_group, norm
-from ...model.column import Column, combine, concatenate
+from ...model.column import Column
+from ...model.combinations import combine, concatenate
 from ...model.dataset import Dataset
 from ...model.values import esn_key
 from .agencies import ESN, SERVICES, Sent, responders, sent_key, service_noun

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...geometry.arrays import best_in_group, expand, norm, run_starts
 from ...geometry.lines import grown_boxes
-from ...model.column import Column, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.identity import has_own_id
 from ...model.spatial import lines

@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 
 from ...cancellation import checkpoint
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.table import Table

@@ -8,7 +8,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ...model.column import Column, concatenate
+from ...model.column import Column
+from ...model.combinations import concatenate
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.neighbor import Neighbor

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...domains.roles import SIDES, SUBADDRESS_PARTS
 from ...geometry.arrays import expand
-from ...model.column import Column, combine, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.neighbor import Neighbor

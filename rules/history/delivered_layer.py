@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...domains.roles import DATES_OF_CHANGE, SUBADDRESS_PARTS
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.identity import layer_identity
 from ...model.memo import derived
 from ...model.records import Records

@@ -11,7 +11,8 @@ from ...geometry.arrays import expand, norm, run_starts
 from ...geometry.frame import Frame
 from ...geometry.shapes import KINDS, Shapes
 from ...geometry.wkb import decode
-from ...model.column import Column, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import concatenate, group_codes
 from ...model.identity import layer_identity
 from ...model.memo import derived
 from ...model.table import Table

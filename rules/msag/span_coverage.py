@@ -11,7 +11,8 @@ import numpy as np
 
 from ...cancellation import checkpoint
 from ...geometry.arrays import expand, run_starts
-from ...model.column import Column, combine
+from ...model.column import Column
+from ...model.combinations import combine
 from ...model.scope import FOREVER, Periods
 from ..addressing.matcher import Matcher, Queries, Reason
 from ..addressing.near_names import NearNames

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...domains.roles import ALTERNATE_NAMES, SIDES
-from ...model.column import Column, combine, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import combine, concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.identity import id_rank
 from ...model.memo import derived

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...domains.roles import SIDES
-from ...model.column import Column, concatenate
+from ...model.column import Column
+from ...model.combinations import concatenate
 from ...model.memo import derived
 from ...model.scope import active, current, judged_on, side_counts
 from ...model.spatial import lines

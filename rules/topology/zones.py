@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...domains.roles import LEFT
-from ...model.column import Column, concatenate, group_codes
+from ...model.column import Column
+from ...model.combinations import concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
 from ...model.row_by_row import row_by_row

@@ -13,7 +13,8 @@ from ...domains.loader import shared_list
 from ...domains.roles import STREET_PARTS
 from ...domains.spec import LayerSpec, Standard
 from ...geometry.arrays import batches
-from ...model.column import Column, combine, object_array
+from ...model.column import Column, object_array
+from ...model.combinations import combine
 from ...model.memo import derived
 from ...model.row_by_row import row_by_row
 from ...model.table import Table

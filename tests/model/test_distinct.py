@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from ng911_toolkit.layers.ogr_columns import _column, _runs
-from ng911_toolkit.model.column import Column, group_codes
+from ng911_toolkit.model.column import Column
+from ng911_toolkit.model.combinations import group_codes
 from ng911_toolkit.model.distinct import as_words, first_equals, ranks
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from qgis.core import QgsFields, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFields, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -22,6 +22,10 @@ _REREAD_SIGNALS = (
     "dataChanged",
 )
 _IDENTITY_SIGNALS = ("nameChanged", "crsChanged", "dataSourceChanged")
+# A virtual field's new expression has no signal, but QGIS's dialogs then repaint the layer.
+_FIELD_SIGNALS = ("updatedFields", "repaintRequested", "layerModified")
+# The groups of the functions that can read other features.
+_FAR_READING = {"Aggregates", "Record and Attributes", "Map Layers", "Custom"}
 
 
 @dataclass
@@ -97,8 +101,8 @@ class EditWatch(QObject):
     def _watch(self, layer: QgsVectorLayer) -> None:
         key, connect, schema = layer.id(), self._connections.add, _schema(layer)
 
-        def fields_updated() -> None:
-            if _schema(layer) != schema:
+        def compare_fields(*_: Any) -> None:
+            if not self.edits.everything and _schema(layer) != schema:
                 self.note_everything()
 
         connect(layer, "attributeValueChanged", lambda fid, *_: self._note_row(key, fid, False))
@@ -108,10 +112,11 @@ class EditWatch(QObject):
             connect(layer, signal, lambda *_: self._note_layer(key))
         for signal in _IDENTITY_SIGNALS:
             connect(layer, signal, self.note_everything)
-        connect(layer, "updatedFields", fields_updated)
-        for joined in filter(None, (join.joinLayer() for join in layer.vectorJoins())):
+        for signal in _FIELD_SIGNALS:
+            connect(layer, signal, compare_fields)
+        for other in _layers_read_by(layer, self._project):
             for signal in ("layerModified", *_REREAD_SIGNALS):
-                connect(joined, signal, lambda *_: self._note_layer(key))
+                connect(other, signal, lambda *_: self._note_layer(key))
         self._watch_transaction(layer)
 
     def _watch_transaction(self, layer: QgsVectorLayer) -> None:
@@ -130,13 +135,32 @@ class EditWatch(QObject):
         self._connections.add(stack, "indexChanged", moved)
 
 
-def _schema(layer: QgsVectorLayer) -> list[tuple[Any, ...]]:
-    return [
-        (one.name(), one.type(), one.length(), layer.expressionField(index))
-        if layer.fields().fieldOrigin(index) == QgsFields.FieldOrigin.OriginExpression
-        else (one.name(), one.type(), one.length())
-        for index, one in enumerate(layer.fields())
-    ]
+def _schema(layer: QgsVectorLayer) -> list[Any]:
+    fields = [(one.name(), one.type(), one.length()) for one in layer.fields()]
+    return [fields, _expressions(layer), layer.isValid() and layer.dataProvider().encoding()]
+
+
+def _expressions(layer: QgsVectorLayer) -> list[str]:
+    fields, virtual = layer.fields(), QgsFields.FieldOrigin.OriginExpression
+    indexes = (index for index in range(fields.count()) if fields.fieldOrigin(index) == virtual)
+    return list(map(layer.expressionField, indexes))
+
+
+def _layers_read_by(layer: QgsVectorLayer, project: QgsProject) -> list[QgsVectorLayer]:
+    """For its joined and virtual fields. An expression does not say which, so it may be any."""
+    names = {
+        name for text in _expressions(layer) for name in QgsExpression(text).referencedFunctions()
+    }
+    if any(map(_reads_other_features, names)):
+        return data_layers(project)
+    return list(filter(None, (join.joinLayer() for join in layer.vectorJoins())))
+
+
+def _reads_other_features(function: str) -> bool:
+    index = QgsExpression.functionIndex(function)
+    if index < 0 or function.startswith(("overlay_", "eval")):
+        return True
+    return not _FAR_READING.isdisjoint(QgsExpression.Functions()[index].groups())
 
 
 def _transaction_members(project: QgsProject, layer: QgsVectorLayer) -> list[QgsVectorLayer]:

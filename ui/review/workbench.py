@@ -144,7 +144,7 @@ class Workbench(QWidget):
     def _explain(self) -> None:
         run, row, selected = self._session.run, self.list.current(), self.list.selected()
         if run is None or row is None:
-            cleared = run is not None and self.list.lost_current
+            cleared = run is not None and self.list.lost is not None
             page = pages.CLEARED if cleared else pages.HINT if self.list.listing.rows else ""
         elif isinstance(row, Group):
             page = pages.group_page(row, run)

@@ -28,7 +28,7 @@ class FindingList(QTableView):
         self.listing = Listing()
         self.listing.setParent(self)
         self.placeholder = ""
-        self.lost_current = False  # The finding that the user was on has cleared.
+        self.lost: Row | None = None  # What the user was on, when that has cleared.
         # Not shortcuts, which Qt would trigger even from behind a dialog.
         self.keys: dict[str, QAction] = {}
         self._shrunk: set[int | None] = set()
@@ -75,16 +75,23 @@ class FindingList(QTableView):
         return findings
 
     def set_result(self, result: Result | None) -> None:
-        before = self.current()
+        """The user stays on a finding that an edit only alters, or that an undo brings back."""
+        listing, before = self.listing, self.current() or self.lost
+        earlier = listing.of_check(before.check_id) if before else []
         with self._keeping_place():
-            self.listing.set_result(result)
-            if result is None:
-                self.lost_current = False
-            elif before is not None:
-                self.lost_current = not self.listing.rows_of([before])
+            listing.set_result(result)
+            is_gone = result and before and (before is self.lost or not listing.rows_of([before]))
+            self.lost = before if is_gone else None
+        if self.lost and not self.selectionModel().hasSelection():
+            self._take_up(listing.in_place_of(self.lost, earlier))
+
+    def _take_up(self, row: Row | None) -> None:
+        if row is not None:
+            self.lost = None
+            self.select([row])
 
     def set_filter(self, chosen: Filter) -> None:
-        self.lost_current = False
+        self.lost = None
         with self._keeping_place():
             self.listing.set_filter(chosen)
 
@@ -111,7 +118,7 @@ class FindingList(QTableView):
         self.select([finding])
         self.chosen.emit(finding)
 
-    def select(self, findings: Sequence[Finding]) -> bool:
+    def select(self, findings: Sequence[Row]) -> bool:
         """Brings them into view, without `chosen`. False if the filter hides them all."""
         if closed := set(map(self.listing.group_key, findings)) - self.listing.opened:
             self.set_open(list(closed), True)

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter, countOf
 from typing import Any, NamedTuple, Union
 
@@ -22,6 +23,7 @@ from ....model.finding import ACCEPTED, Finding, Result
 from ...messages import as_html
 
 _FEW = 25  # So few findings are shown without opening their headings first.
+_subject = attrgetter("layer_key", "source_fid", "related_fid", "field")
 
 
 def check_title(check_id: str) -> str:
@@ -166,6 +168,25 @@ class Listing(QAbstractListModel):
 
     def of_check(self, check_id: str) -> list[Group]:
         return self._checks[check_id].groups if check_id in self._checks else []
+
+    def in_place_of(self, lost: Row, earlier: Sequence[Group]) -> Row | None:
+        """The row itself if it is listed again. Else a finding of its check on the same features
+        and field, which the `earlier` groups of that check did not have."""
+        groups = self.of_check(lost.check_id)
+        if isinstance(lost, Group):
+            return next((group for group in groups if group.key == lost.key and group.shown), None)
+        if groups is earlier:
+            return None
+
+        def alike(findings: Iterable[Finding]) -> list[Finding]:
+            return [finding for finding in findings if _subject(finding) == subject]
+
+        subject = _subject(lost)
+        found = alike(chain.from_iterable(group.shown for group in groups))
+        old = alike(chain.from_iterable(group.all for group in earlier)) if found else []
+        same = [finding for finding in found if finding.key == lost.key]
+        new = [finding for finding in found if finding.key not in {one.key for one in old}]
+        return next(iter(same or (new if lost.source_fid is not None else ())), None)
 
     def heading_row(self, key: str) -> int | None:
         return self._starts.get(key)

@@ -1,13 +1,14 @@
 import random
 
 import pytest
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsVectorLayer
 
 from ng911_toolkit.layers.output.write import write_layers
 from ng911_toolkit.layers.project.qgis_values import make_field
 from ng911_toolkit.sample.county import generate_county
 from ng911_toolkit.validation import validate
-from support.desktop_review import Reviewer, add_layers, open_layer, set_value, streets
+from support.build import road
+from support.desktop_review import Reviewer, add_layers, open_layer, place, set_value, streets
 from support.postgis import running_server
 
 VALUES = {
@@ -184,3 +185,83 @@ def test_edits_to_a_layer_with_no_role_start_nothing(user, project):
     notes.startEditing()
     notes.addFeature(QgsFeature())
     assert not user.session.out_of_date
+
+
+def with_virtual_name(user, expression):
+    points = user.layers["addresses"]
+    points.startEditing()
+    points.deleteAttribute(points.fields().indexOf("RD"))
+    assert points.commitChanges()
+    points.addExpressionField(expression, make_field("RD", "text"))
+    user.settle()
+    assert user.listed("value-whitespace") == []
+    return points
+
+
+def test_a_virtual_fields_new_expression(user):
+    points = with_virtual_name(user, "'MAIN'")
+    points.updateExpressionField(points.fields().indexOf("RD"), "'MAIN '")
+    points.triggerRepaint()  # As the field calculator and the layer's properties do.
+    assert_as_a_full_run(user)
+    assert user.listed("value-whitespace") == ["A1", "A2", "A3"]
+
+
+@pytest.mark.parametrize(
+    ("expression", "role"),
+    [
+        ("attribute(get_feature('RoadCenterline', 'NGSEGID', 'R1'), 'NOTES')", "roads"),
+        ("aggregate('RoadCenterline', 'concatenate', NOTES)", "roads"),
+        ("array_first(overlay_nearest('RoadCenterline', NOTES, NGSEGID = 'R1'))", "roads"),
+        ("maximum(NOTES)", "addresses"),
+    ],
+)
+def test_a_virtual_field_that_reads_other_features(user, expression, role):
+    with_virtual_name(user, expression)
+    set_value(user.layers[role], 1, "NOTES", "MAIN ")
+    assert_as_a_full_run(user)
+    assert {"A1", "A2", "A3"} <= set(user.listed("value-whitespace"))
+
+
+def test_another_encoding(plugin, tmp_path):
+    rows = streets()
+    rows["addresses"][0]["street_name"] = "PEÑA "
+    layers = add_layers(tmp_path / "shapes", rows)
+    user = Reviewer(plugin, layers)
+    user.trigger("validate")
+    layers["addresses"].setProviderEncoding("latin1")
+    assert_as_a_full_run(user)
+    assert "PEÑA " not in [finding.value for finding in user.session.run.result.findings]
+
+
+def test_the_user_stays_on_a_finding_that_is_altered_or_comes_back(user):
+    roads = user.layers["roads"]
+    first = user.click("range-overlap", "R1")
+    set_value(roads, 2, "L_F_ADD", 171)
+    user.settle()
+    assert user.list.current().key != first.key
+    assert "171" in user.explanation()
+    set_value(roads, 2, "L_F_ADD", 201)
+    user.settle()
+    assert "gone from the list" in user.explanation()
+    set_value(user.layers["addresses"], 1, "RD", "MAIN")
+    user.settle()
+    assert "gone from the list" in user.explanation()
+    roads.rollBack()
+    user.settle()
+    assert user.list.selected() == [first]
+    assert user.bench.accept.isEnabled() and "gone" not in user.explanation()
+
+
+def test_a_mended_finding_gives_no_way_to_one_that_was_there_before(plugin, tmp_path):
+    layers = add_layers(tmp_path / "county.gpkg", {"roads": [road([(0, 0), (100, 0)])]})
+    user, roads = Reviewer(plugin, layers), layers["roads"]
+    user.trigger("validate")
+    assert user.listed("road-dangle") == ["R1", "R1"]
+    end = user.click("road-dangle", "R1")
+    onward = QgsFeature(roads.fields())
+    onward.setGeometry(QgsGeometry.fromPolylineXY([QgsPointXY(end.x, end.y), place(50, 900)]))
+    roads.startEditing()
+    roads.addFeature(onward)
+    user.settle()
+    assert user.listed("road-dangle").count("R1") == 1
+    assert user.list.selected() == [] and "gone from the list" in user.explanation()

@@ -47,7 +47,11 @@ class Pattern(NamedTuple):
 
 def series(spec: LayerSpec, role: str) -> str:
     """The name of the run of numbers that a field draws on. Service boundaries share one."""
-    return f"{'esb' if spec.role.startswith('esb') else spec.role}.{role}"
+    return f"{'esb' if _is_service(spec) else spec.role}.{role}"
+
+
+def _is_service(spec: LayerSpec) -> bool:
+    return spec.role.startswith("esb")
 
 
 def id_roles(spec: LayerSpec) -> list[str]:
@@ -142,7 +146,8 @@ def _issue(
 def _patterns(
     table: Table, role: str, rows: np.ndarray, known: list[str], prefix: str
 ) -> list[Pattern | None]:
-    form, usual = table.spec.by_role[role].format, _common_pattern(_ids(table, role) or known)
+    own = _ids(table, role)
+    form, usual = table.spec.by_role[role].format, _common_pattern(own or known)
     if form == "nguid":
         return _nguid_patterns(table, rows, usual, prefix)
     if form == "integer" or table.fields[role].type != "text":
@@ -154,7 +159,7 @@ def _patterns(
         usual = Pattern(f"{_district(table, usual, prefix)}_", "", usual.digits)
     elif prefix and role == "id":
         usual = Pattern(prefix)
-    elif not _is_shared(usual, known):
+    elif not _is_shared(usual, own if own and _is_service(table.spec) else known):
         return _street_patterns(table, role, rows)
     return [usual] * len(rows)
 

@@ -234,6 +234,13 @@ def test_ids_mind_other_layers():
     assert fill_ids(data["roads"], request()).changes[0].new == "13"
 
 
+def test_a_small_service_layer_keeps_its_prefix_beside_a_large_one():
+    square = box(0, 0, 10, 10)
+    fire = [area(square, id=f"FIRE{number}") for number in range(1, 30)]
+    data = dataset(esb_fire=fire, esb_law=[area(square, id="LAW1"), area(square, id=None)])
+    assert fill_ids(data["esb_law"], request()).changes[0].new == "LAW30"
+
+
 def test_stacked_names_share_a_segment_id():
     roads = [road(LINE, segment_id="SEG-4"), road(LINE), road(LINE[::-1]), road(LINE[::-1])]
     roads = [{**row, "id": f"HENRY_{n}"} for n, row in enumerate(roads, 1)]

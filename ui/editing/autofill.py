@@ -43,15 +43,19 @@ _EXAMPLES = 200
 _MOST_DRAWN = 25  # More at once were pasted or imported, and are for Fill > Zones.
 
 
-def note_ids(workspace: Workspace, layer: QgsVectorLayer) -> dict[str, set[str]]:
-    """The ids in use in the layer's series, whose marks in the project it brings up to date."""
-    found: dict[str, set[str]] = {name: set() for name in workspace.id_fields(layer)}
+Ids = dict[str, set[str]]  # By series.
+
+
+def note_ids(workspace: Workspace, layer: QgsVectorLayer) -> tuple[Ids, Ids]:
+    """The layer's ids, and all in its series, whose marks in the project it brings up to date."""
+    own = {name: all_ids(layer, field) for name, field in workspace.id_fields(layer).items()}
+    found = dict(own)
     for other in workspace.layers.values():
         for name, field in workspace.id_fields(other).items():
-            if name in found:
-                found[name] |= all_ids(other, field)
+            if name in found and other is not layer:
+                found[name] = found[name] | all_ids(other, field)
     raise_marks(QgsProject.instance(), {name: highest_number(ids) for name, ids in found.items()})
-    return found
+    return own, found
 
 
 class AutoFill:
@@ -64,8 +68,8 @@ class AutoFill:
         self._standard, self._options = workspace.standard, workspace.options
         self._spec, self._mapping = workspace.spec(layer), workspace.mapping(layer)
         self._header = workspace.sources[layer.id()].header
-        ids = note_ids(workspace, layer)
-        self._examples = {name: list(islice(found, _EXAMPLES)) for name, found in ids.items()}
+        own, ids = note_ids(workspace, layer)
+        self._examples = {name: list(islice(own[name] or ids[name], _EXAMPLES)) for name in ids}
         self._seen = {name: {text.upper() for text in found} for name, found in ids.items()}
         self._steps = EditSteps(layer, self._follow_up)
         self._connections = Connections()

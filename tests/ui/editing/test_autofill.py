@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QComboBox
 from ng911_toolkit.layers.project.edit_buffer import undo_step
 from ng911_toolkit.layers.project.id_marks import read_marks
 from ng911_toolkit.model.options import IGNORE, LayerMapping, Options
-from support.build import ORIGIN, address, dataset, road
+from support.build import ORIGIN, address, area, box, dataset, road
 from support.desktop import action, messages, settle
 from support.editing import as_layers, content, use_transactions, values
 
@@ -279,3 +279,12 @@ def test_a_change_of_settings_applies_to_layers_that_are_being_edited(plugin, tm
     change(addresses, 1, RD="ELM")
     assert values(roads, "LABEL", "NOTES")[0] == ("Main St", "Elm St")
     assert values(addresses, "LABEL") == ["3 Main St"]
+
+
+def test_a_new_service_polygon_has_its_own_layers_prefix(plugin, tmp_path):
+    square = box(0, 0, 100, 100)
+    fire = [area(square, id=f"FIRE{number}") for number in range(1, 30)]
+    data = dataset(roads=[road(LINE)], esb_fire=fire, esb_law=[area(square, id="LAW1")])
+    law = switch_on(plugin, data, tmp_path / "a.gpkg")["esb_law"]
+    paste(law, law.getFeature(1), NGESBID=None)
+    assert sorted(values(law, "NGESBID")) == ["LAW1", "LAW30"]

@@ -64,7 +64,7 @@ class UndoOrder(QObject):
             self.activate(layer)
             stack = layer.undoStack()
             verb, step = ("Redid", stack.redoText()) if forward else ("Undid", stack.undoText())
-            self._tell(f"{verb} “{step}” in {layer.name()}.")
+            self._tell(f"{verb} “{step}”. The active layer is now {layer.name()}.")
 
     def _stop_steering(self, *_: object) -> None:
         self._is_steering = False

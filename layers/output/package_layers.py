@@ -41,6 +41,12 @@ def delivered_layers(
         notes.append(
             f"The metadata of {', '.join(described)} is left out: only a geodatabase keeps it."
         )
+    bare = [table.name for table in tables if table.header.metadata is None and len(table)]
+    if bare and driver == GEODATABASE and data.standard.applies("metadata-missing"):
+        notes.append(
+            f"The package has no metadata for {', '.join(bare)}, since that is taken only from a "
+            "geodatabase. Validating the package gives a notice for each."
+        )
     if any(table.header.format == GEODATABASE for table in tables):
         notes.append(
             "A geodatabase's topologies, relationships, subtypes, attachments, range domains "

@@ -182,6 +182,7 @@ def test_a_feature_dataset_has_one_crs(county, tmp_path):
     sources = altered(county.sources(), "AddressPoints", in_degrees)
     made = package(sources, Options(), tmp_path / "o.zip")
     assert "AddressPoints is reprojected from NAD83 to NAD83 / Kansas North" in " ".join(made.notes)
+    assert "The package has no metadata for " in " ".join(made.notes)
     written = validate(open_files([made.path]), Options(skip=frozenset({"metadata-missing"})))
     assert written[1].findings == []
 

@@ -86,6 +86,20 @@ def test_an_accepted_finding_is_recorded_and_can_be_withdrawn(desk):
     desk.until(f"{CURRENT}.status == 'open'")
 
 
+def test_undo_returns_to_the_finding_that_was_fixed(desk):
+    open_streets(desk)
+    desk.validate()
+    desk.fill("Street, id, field or check", "value-whitespace", DOCK)
+    desk.click("*MAIN*space at the end*", DOCK)
+    fixed = desk.until(f"{CURRENT}.key")
+    desk.key("f")
+    desk.sees("gone from the list", DOCK)
+    desk.key("ctrl+z")
+    desk.until(f"{CURRENT} and {CURRENT}.key == {fixed!r}")
+    desk.sees("Fix changes", DOCK)
+    desk.shot("back")
+
+
 def test_letters_typed_for_a_dialog_never_reach_the_list(desk):
     open_streets(desk)
     desk.validate()

@@ -22,7 +22,7 @@ _REREAD_SIGNALS = (
     "dataChanged",
 )
 _IDENTITY_SIGNALS = ("nameChanged", "crsChanged", "dataSourceChanged")
-# A virtual field's new expression has no signal, but QGIS's dialogs then repaint the layer.
+# A virtual field's new expression has no signal, but Layer Properties then repaints the layer.
 _FIELD_SIGNALS = ("updatedFields", "repaintRequested", "layerModified")
 # The groups of the functions that can read other features.
 _FAR_READING = {"Aggregates", "Record and Attributes", "Map Layers", "Custom"}

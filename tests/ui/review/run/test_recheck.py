@@ -201,7 +201,7 @@ def with_virtual_name(user, expression):
 def test_a_virtual_fields_new_expression(user):
     points = with_virtual_name(user, "'MAIN'")
     points.updateExpressionField(points.fields().indexOf("RD"), "'MAIN '")
-    points.triggerRepaint()  # As the field calculator and the layer's properties do.
+    points.triggerRepaint()  # As the layer's properties do.
     assert_as_a_full_run(user)
     assert user.listed("value-whitespace") == ["A1", "A2", "A3"]
 

@@ -22,21 +22,25 @@ def repeated_rows(
     listed = table.data.standard.rules.get("duplicates", {}).get(table.role, ())
     named = [prefix + role for role in listed for prefix in ("", *(f"{s}_" for s in SIDES))]
     roles = [role for role in named if table.has(role) and role not in ignoring]
-    rows, groups = np.flatnonzero(among), np.zeros(int(among.sum()), np.int64)
     columns = [column for column in map(table.column, roles) if len(column.values) > 1]
     # The fields with few values together, which leave hardly a row to compare in the others.
-    plain = [column for column in columns if len(column.values) < len(rows) // 8]
-    for together in [plain, *([column] for column in columns if column not in plain)]:
-        groups = group_codes(groups, *(_exported_rows(column, rows) for column in together))[0]
-        shared = np.bincount(groups)[groups] > 1
-        rows, groups = rows[shared], groups[shared]
-        if not len(rows):
-            return
+    plain = [column for column in columns if len(column.values) < len(table) // 8]
+    groups = group_codes(among.astype(np.int8), *(column.mapped(_exported) for column in plain))[0]
+    rows, groups = _shared(np.flatnonzero(among), groups[among])
+    for column in columns:
+        if len(rows) and column not in plain:
+            rows, groups = _shared(rows, group_codes(groups, _exported_rows(column, rows))[0])
     firsts: dict[int, int] = {}
-    for index in id_order(table, rows).tolist() if roles else ():
+    for index in id_order(table, rows).tolist() if roles and len(rows) else ():
         row = int(rows[index])
         if firsts.setdefault(groups[index], row) != row:
             yield row, firsts[groups[index]]
+
+
+def _shared(rows: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Without the rows that are alone in their group."""
+    kept = np.bincount(groups)[groups] > 1
+    return rows[kept], groups[kept]
 
 
 def _exported_rows(column: Column, rows: np.ndarray) -> Column:

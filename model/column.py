@@ -61,6 +61,8 @@ class Column:
         self._recodings: dict[Hashable, tuple[int, Column | None]] = {}
         self._mapped: dict[Hashable, Column] = {}
         self._lookup: dict[Any, int] | None = None
+        # Another column's values, and the code there of each of these.
+        self._last_sought: tuple[np.ndarray, np.ndarray] | None = None
 
     @classmethod
     def of(cls, items: Iterable[Any]) -> Column:
@@ -184,7 +186,9 @@ class Column:
         """For each row, the other column's code for the same value, or -1."""
         if len(self) < len(self.values):
             return other._codes_of(self.tolist())
-        return self._by_row(other._codes_of(self.values.tolist()))
+        if (last := self._last_sought) is None or last[0] is not other.values:
+            last = self._last_sought = other.values, other._codes_of(self.values.tolist())
+        return self._by_row(last[1])
 
     def faults(
         self,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, Union
 import numpy as np
 
 from .column import Column
-from .memo import updated
+from .memo import derived, updated
 from .table import Table
 
 Input = Union[Column, np.ndarray]
@@ -79,6 +79,12 @@ def carried_over(
     for whole, part in zip(merged, work(rows) if len(rows) else ()):
         whole[rows] = part
     return merged
+
+
+@derived
+def shape_hashes(table: Table) -> np.ndarray:
+    """The geometry as an input. Numbers are compared much sooner than bytes."""
+    return np.fromiter(map(hash, table.wkb.tolist()), np.int64, len(table))
 
 
 def _common_ends(old: np.ndarray, new: np.ndarray) -> list[tuple[slice, slice]]:

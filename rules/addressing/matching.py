@@ -11,7 +11,7 @@ from ...model.column import Column
 from ...model.combinations import combine
 from ...model.identity import id_rank
 from ...model.memo import derived, updated
-from ...model.row_by_row import Input, Snapshot, carried_over, row_by_row
+from ...model.row_by_row import Input, Snapshot, carried_over, row_by_row, shape_hashes
 from ...model.scope import active, periods
 from ...model.spatial import lines
 from ...model.table import Table
@@ -95,7 +95,7 @@ def _road_snapshot(roads: Table) -> Snapshot:
     """All that `road_matcher` reads of each road."""
     sides = dict(vars(road_sides(roads)))
     del sides["row"], sides["side"], sides["period"]
-    inputs: list[Input] = [roads.wkb, roads.keys("id"), *periods(roads)]
+    inputs: list[Input] = [shape_hashes(roads), roads.keys("id"), *periods(roads)]
     for half in (np.s_[: len(roads)], np.s_[len(roads) :]):
         inputs += [
             one.take(half) if isinstance(one, Column) else one[half] for one in sides.values()
@@ -128,7 +128,7 @@ def address_positions(addresses: Table, roads: Table) -> Located:
     def locate(some: np.ndarray) -> Located:
         return edges.locate(xy.take(some, 0), rows[some])
 
-    own_line = Column(rows, np.append(roads.wkb, np.array(None)))
+    own_line = np.append(shape_hashes(roads), 0).take(rows)
     return Located(
         *row_by_row(addresses, (address_positions, roads.key), [own_line, *xy.T], locate)
     )

@@ -13,7 +13,7 @@ from ...geometry.lines import grown_boxes
 from ...model.column import Column
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.row_by_row import since_last
+from ...model.row_by_row import shape_hashes, since_last
 from ...model.scope import current, judged_on
 from ...model.spatial import lines
 from ...model.table import Table
@@ -175,5 +175,5 @@ def _sought_again(
     def update(last: Found | None, earlier: np.ndarray) -> Found:
         return find(among if last is None else among & np.isin(earlier, np.append(last.row, -1)))
 
-    inputs, beside = [roads.wkb, among, judged_on(roads)], (*zone_state(zones), *beside)
-    return since_last(roads, (what, zones.key), inputs, update, beside)
+    inputs = [shape_hashes(roads), among, judged_on(roads)]
+    return since_last(roads, (what, zones.key), inputs, update, (*zone_state(zones), *beside))

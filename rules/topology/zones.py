@@ -12,7 +12,7 @@ from ...model.column import Column
 from ...model.combinations import concatenate, group_codes
 from ...model.dataset import Dataset
 from ...model.memo import derived
-from ...model.row_by_row import row_by_row
+from ...model.row_by_row import row_by_row, shape_hashes
 from ...model.scope import current, judged_on, periods
 from ...model.spatial import lines, polygons
 from ...model.table import Table
@@ -97,7 +97,7 @@ def side_zones(roads: Table, zones: Table, side: str) -> Zones:
         return Zones(rows[0].copy(), certain)
 
     key = (side_zones, zones.key, side)
-    return Zones(*row_by_row(roads, key, [roads.wkb, days], probe, zone_state(zones)))
+    return Zones(*row_by_row(roads, key, [shape_hashes(roads), days], probe, zone_state(zones)))
 
 
 def zone_state(zones: Table) -> tuple[object, ...]:

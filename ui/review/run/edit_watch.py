@@ -23,7 +23,7 @@ _REREAD_SIGNALS = (
 )
 _IDENTITY_SIGNALS = ("nameChanged", "crsChanged", "dataSourceChanged")
 # A virtual field's new expression has no signal, but Layer Properties then repaints the layer.
-_FIELD_SIGNALS = ("updatedFields", "repaintRequested", "layerModified")
+_EXPRESSION_SIGNALS = ("repaintRequested", "layerModified")
 # The groups of the functions that can read other features.
 _FAR_READING = {"Aggregates", "Record and Attributes", "Map Layers", "Custom"}
 
@@ -112,7 +112,7 @@ class EditWatch(QObject):
             connect(layer, signal, lambda *_: self._note_layer(key))
         for signal in _IDENTITY_SIGNALS:
             connect(layer, signal, self.note_everything)
-        for signal in _FIELD_SIGNALS:
+        for signal in ("updatedFields", *(_EXPRESSION_SIGNALS if _expressions(layer) else ())):
             connect(layer, signal, compare_fields)
         for other in _layers_read_by(layer, self._project):
             for signal in ("layerModified", *_REREAD_SIGNALS):

@@ -156,6 +156,11 @@ def side_of(role: str) -> str | None:
     return side if side in SIDES else None
 
 
+def is_service_layer(role: str) -> bool:
+    """Of one service's boundaries, or of several combined."""
+    return role.startswith("esb")
+
+
 def role_title(role: str) -> str:
     base, side = base_role(role), side_of(role)
     title = FIELD_ROLES.get(base, base.replace("_", " ").capitalize())

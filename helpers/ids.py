@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..domains.roles import is_service_layer
 from ..domains.spec import LayerSpec
 from ..errors import InputError
 from ..model.identity import link_role
@@ -47,11 +48,7 @@ class Pattern(NamedTuple):
 
 def series(spec: LayerSpec, role: str) -> str:
     """The name of the run of numbers that a field draws on. Service boundaries share one."""
-    return f"{'esb' if _is_service(spec) else spec.role}.{role}"
-
-
-def _is_service(spec: LayerSpec) -> bool:
-    return spec.role.startswith("esb")
+    return f"{'esb' if is_service_layer(spec.role) else spec.role}.{role}"
 
 
 def id_roles(spec: LayerSpec) -> list[str]:
@@ -159,7 +156,7 @@ def _patterns(
         usual = Pattern(f"{_district(table, usual, prefix)}_", "", usual.digits)
     elif prefix and role == "id":
         usual = Pattern(prefix)
-    elif not _is_shared(usual, own if own and _is_service(table.spec) else known):
+    elif not _is_shared(usual, own if own and is_service_layer(table.role) else known):
         return _street_patterns(table, role, rows)
     return [usual] * len(rows)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...domains.roles import DATES_OF_CHANGE
+from ...domains.roles import DATES_OF_CHANGE, is_service_layer
 from ...errors import InputError
 from ...layers.loading.dataset import load_dataset
 from ...layers.tables.call_list import read_call_list
@@ -58,7 +58,7 @@ def parse_day(text: str) -> date | None:
 
 
 def answers_calls(role: str) -> bool:
-    return role in _ROLES or role.startswith("esb")
+    return role in _ROLES or is_service_layer(role)
 
 
 def load_for_calls(

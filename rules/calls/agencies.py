@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...domains.roles import is_service_layer
 from ...geometry.arrays import run_starts
 from ...model.column import Column
 from ...model.combinations import combine, group_codes
@@ -116,7 +117,7 @@ def _ways(data: Dataset, service: str) -> Iterator[list[Provider]]:
 
     specs = (spec for spec in data.standard.layers if spec.role == role)
     urns = tuple(urn for spec in specs for urn in spec.rules.get("service_urns", ()))
-    shared = [table for table in data.tables if table.role.startswith("esb")]
+    shared = [table for table in data.tables if is_service_layer(table.role)]
     yield [_provider(table, _rows_for(table, service, urns), service) for table in shared]
 
     # Each of several layers may name the PSAP, and one is enough.
